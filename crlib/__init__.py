@@ -5,7 +5,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from crlib import diagnostics, estimators, plans, priors
-from crlib._errors import ConvergenceWarning, DataError, EstimationError
+from crlib._errors import ConvergenceWarning, DataError, DataWarning, EstimationError
 from crlib.baselines import Baseline, Exponential, Gompertz, Lindley, Weibull
 from crlib.data import LifeData
 from crlib.inference._models import IndependentRisks, LoadSharing, MarshallOlkin
@@ -39,6 +39,7 @@ __all__ = [
     "Bootstrap",
     "ConvergenceWarning",
     "DataError",
+    "DataWarning",
     "Distribution",
     "Draws",
     "Entropy",

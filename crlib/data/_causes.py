@@ -1,111 +1,142 @@
 """Turn the user's labels for causes into integer codes, guessing nothing."""
 
 from collections.abc import Iterable, Mapping
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from crlib._errors import DataError
 from crlib._typing import Array
-from crlib.data._columns import Rows, column
+from crlib.data._columns import Rows
+from crlib.data._doubts import question_causes, question_conflicts, question_statuses
+from crlib.data._labels import BOTH, SPECIAL, Labels, label, names
 
-BOTH = "both"
 CENSORED = -1
 MASKED = -2
-#: The label that each special meaning has inside the library, by the argument that sets it.
-SPECIAL = {"censored": "censored", "both": BOTH, "masked": "unknown"}
-
-
-def label(value: object) -> str:
-    """Return a cause's name: ``1``, ``1.0``, ``True`` and ``" 1"`` are all ``"1"``."""
-    if isinstance(value, Real | np.bool_) and float(value).is_integer():
-        return str(int(value))  # type: ignore[arg-type]
-    return str(value).strip()
+MOST_CAUSES = 500
 
 
 def encode(
-    cause: Any, size: int, rows: Rows, marks: Mapping[str, Any], declared: Iterable[Any] | None
+    cause: Any,
+    size: int,
+    rows: Rows,
+    marks: Mapping[str, Any],
+    declared: Iterable[Any] | None,
+    status: Any = None,
+    failed: Any = None,
 ) -> tuple[Array, tuple[str, ...]]:
     """Return a code for each row, and the names of the causes that the codes index.
 
     ``marks`` gives the user's label, or labels, for each key of ``SPECIAL``.
     """
-    import pandas as pd
+    declared = None if declared is None else names(declared)
+    if cause is None:
+        if declared is not None and len(declared) != 1:
+            raise DataError("With cause=None there is one cause, so causes= can name only one.")
+        cause = (declared or ["failure"])[0]
+    if status is None:
+        if failed is not None:
+            raise DataError("failed= names labels of a status column. Give status= too.")
+        causes = Labels(cause, "cause", size, marks, declared)
+        _refuse_causes(causes, rows)
+        question_causes(causes)
+        return _codes(causes, cause)
 
-    dtype = None if hasattr(cause, "dtype") else object  # NumPy would turn a NaN into "nan"
-    positions, values = pd.factorize(column(cause, "cause", size, dtype))
-    found = [label(value) for value in values]
-    blank = [i for i, name in enumerate(found) if not name]
-    rows.refuse(
-        np.isin(positions, [-1, *blank]),
-        "cause is missing",
-        "Write 'censored' for a unit that had not failed, or 'unknown' for a failure whose "
-        "cause was not found.",
-    )
-
-    meanings = _meanings(marks)
-    if isinstance(declared, str):
-        declared = [declared]
-    order = [] if declared is None else [label(value) for value in declared]
-    for i, name in enumerate(found):
-        if name.casefold() not in meanings:
-            _check_plain(name, order, declared is not None, positions == i, rows)
-    if declared is None:
-        categories = getattr(getattr(cause, "dtype", None), "categories", None)
-        order = sorted(found, key=_natural) if categories is None else list(map(label, categories))
-
-    resolved = dict.fromkeys(meanings.get(name.casefold(), name) for name in order)
-    names = [name for name in resolved if name not in SPECIAL.values()]
-    found = [meanings.get(name.casefold(), name) for name in found]
-    if BOTH in resolved or BOTH in found:
-        names.append(BOTH)
-    codes = {"censored": CENSORED, "unknown": MASKED} | {name: k for k, name in enumerate(names)}
-    return np.array([codes[name] for name in found], dtype=np.int64)[positions], tuple(names)
+    statuses = Labels(status, "status", size, {"censored": marks["censored"]}, failed)
+    _refuse_statuses(statuses, rows)
+    working = statuses.where(*statuses.means("censored"))
+    others = {"both": marks["both"], "masked": marks["masked"]}
+    causes = Labels(cause, "cause", size, others, declared, ~working)
+    if "" in causes.ordinary:  # A failure with no mode is a failure still.
+        others["masked"] = [*names(marks["masked"]), ""]
+        causes = Labels(cause, "cause", size, others, declared, ~working)
+    _refuse_causes(causes, rows)
+    question_statuses(statuses)
+    question_conflicts(statuses, causes, working, rows)
+    question_causes(causes)
+    code, found = _codes(causes, cause)
+    return np.where(working, CENSORED, code), found
 
 
-def _meanings(marks: Mapping[str, Any]) -> dict[str, str]:
-    """Map each special label, in lower case, to what it means."""
-    meanings: dict[str, str] = {}
-    # The user's own choices come last, so that censored="unknown" overrides that default.
-    for argument in sorted(marks, key=lambda key: not _is_default(key, marks[key])):
-        given = marks[argument]
-        values = np.ravel(np.asarray([] if given is None else given, dtype=object))
-        for name in (label(value).casefold() for value in values):
-            if meanings.get(name, name) not in (name, SPECIAL[argument]):
-                raise DataError(
-                    f"The label {name!r} is given two meanings: "
-                    f"{meanings[name]} and {SPECIAL[argument]}."
-                )
-            meanings[name] = SPECIAL[argument]
-    return meanings
+def _codes(causes: Labels, column: Any) -> tuple[Array, tuple[str, ...]]:
+    order = causes.declared
+    if order is None:
+        order = sorted(causes.tally, key=_natural)
+        if (categories := getattr(getattr(column, "dtype", None), "categories", None)) is not None:
+            of_survivors = {*causes.every} - {*causes.tally}
+            order = [name for name in map(label, categories) if name not in of_survivors]
+    resolved = dict.fromkeys(map(causes.meaning, order))
+    found = [name for name in resolved if name not in SPECIAL.values()]
+    if BOTH in resolved or causes.means(BOTH):
+        found.append(BOTH)
+    codes = {"unknown": MASKED} | {name: k for k, name in enumerate(found)}
+    each = [codes.get(causes.meaning(text), CENSORED) for text in causes.every]
+    return np.array(each, dtype=np.int64)[causes.positions], tuple(found)
 
 
-def _is_default(argument: str, given: object) -> bool:
-    return isinstance(given, str) and given == SPECIAL[argument]
-
-
-def _check_plain(name: str, order: list[str], declared: bool, where: Array, rows: Rows) -> None:
-    """Refuse a label that cannot safely be read as an ordinary cause."""
-    for argument, reserved in SPECIAL.items():
-        if name.casefold() == reserved:
+def _refuse_causes(causes: Labels, rows: Rows) -> None:
+    """Refuse the labels that cannot safely be read as ordinary causes."""
+    if "" in causes.ordinary:
+        advice = advice_on_blanks() if "censored" in causes.marks else "Pass masked='' to keep it."
+        rows.refuse(causes.where(""), "cause is missing", advice)
+    if causes.declared is None and len(causes.ordinary) > MOST_CAUSES:
+        raise DataError(
+            f"There are {len(causes.ordinary):,} different causes, such as {causes.ordinary[:3]}, "
+            f"and the limit is {MOST_CAUSES}. Is this a column of serial numbers, ages or free "
+            "text? Name the column of causes, group the labels into a few, or give cause=None if "
+            "every unit failed."
+        )
+    declared = set(causes.declared or ())
+    arguments = {reserved: argument for argument, reserved in SPECIAL.items()}
+    for name in causes.ordinary:
+        if (argument := arguments.get(name.casefold())) and argument not in causes.marks:
             rows.refuse(
-                where,
+                causes.where(name),
+                f"cause is {name!r}, although the unit is listed as a failure,",
+                "Correct its status or, in a progressive test, count it in removed.",
+            )
+        elif argument:
+            rows.refuse(
+                causes.where(name),
                 f"cause is {name!r}, although {argument}= names another label,",
                 f"List both labels in {argument}=[...], or rename this cause.",
             )
-    if name in order:
-        return
-    if name == "0":
-        rows.refuse(
-            where,
-            "cause is 0",
-            "Some authors write 0 for a censored unit and others for both causes at once. "
-            "Say which: censored=0, both=0 or masked=0. If 0 is an ordinary cause, list it "
-            "in causes=[...].",
-        )
-    if declared:
-        rows.refuse(where, f"cause {name!r} is not among causes={order}")
+        elif name == "0" and name not in declared:
+            rows.refuse(
+                causes.where(name),
+                "cause is 0",
+                "Some authors write 0 for a censored unit and others for both causes at once. "
+                f"Say which: {'censored=0, ' * ('censored' in causes.marks)}both=0 or masked=0. "
+                "If 0 is an ordinary cause, list it in causes=[...].",
+            )
+        elif causes.declared is not None and name not in declared:
+            rows.refuse(causes.where(name), f"cause {name!r} is not among causes={causes.declared}")
+
+
+def advice_on_blanks(status: str = "") -> str:
+    """Say what to do about empty causes, given any column that looks like a status."""
+    return (
+        f"If another column says which units failed, name it in status={status}: a failure with "
+        "no cause is then kept as 'unknown'. Otherwise pass censored='' if every blank is a unit "
+        "that had not failed, or masked='' if every blank is a failure."
+    )
+
+
+def _refuse_statuses(statuses: Labels, rows: Rows) -> None:
+    declared = {name.casefold() for name in statuses.declared or ()}
+    for name in statuses.means("censored"):
+        if name.casefold() in declared:
+            raise DataError(f"The status {name!r} is in both censored= and failed=.")
+    for name in statuses.ordinary:
+        # A 0 is settled once the caller has named its opposite.
+        open_zero = name == "0" and not statuses.means("censored")
+        unclear = open_zero or name.casefold() in ("", "unknown") or statuses.declared is not None
+        if unclear and name.casefold() not in declared:
+            rows.refuse(
+                statuses.where(name),
+                f"status is {repr(name) if name else 'missing'}",
+                "Name it in censored= if those units had not failed, or in failed= if they had.",
+            )
 
 
 def _natural(name: str) -> tuple[int, int, str, str]:

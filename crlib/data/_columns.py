@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from crlib._errors import DataError
+from crlib import _checks
+from crlib._errors import DataError, doubt
 from crlib._typing import Array
 
 _ROWS_SHOWN = 8
@@ -16,18 +17,18 @@ class Rows:
     def __init__(self, column: Any) -> None:
         self._index = column.index if hasattr(column, "iloc") else None
 
-    def like(self, values: Array) -> Any:
-        """Return a column derived from this one, with the same names for its rows."""
-        if self._index is None:
-            return values
-        import pandas as pd
-
-        return pd.Series(values, index=self._index)
-
     def refuse(self, bad: Array, problem: str, remedy: str = "") -> None:
         """Raise a ``DataError`` that lists the rows where ``bad`` is true, if there are any."""
-        if not bad.any():
-            return
+        if bad.any():
+            raise DataError(self.report(bad, problem, remedy))
+
+    def question(self, odd: Array, problem: str, remedy: str) -> None:
+        """Give a ``DataWarning`` that lists the rows where ``odd`` is true, if there are any."""
+        if odd.any():
+            doubt(self.report(odd, problem, remedy))
+
+    def report(self, bad: Array, problem: str, remedy: str) -> str:
+        """Return a message that names the first few rows where ``bad`` is true."""
         where = np.flatnonzero(bad)
         shown = where[:_ROWS_SHOWN]
         rows = ", ".join(map(str, shown if self._index is None else self._index[shown]))
@@ -35,7 +36,34 @@ class Rows:
             rows += f" and {len(where) - len(shown):,} more"
         if self._index is None:
             rows += " (counting from 0)"
-        raise DataError(f"{problem} in row{'s' * (len(where) > 1)} {rows}. {remedy}".strip())
+        return f"{problem} in row{'s' * (len(where) > 1)} {rows}. {remedy}".strip()
+
+
+def aligned(**columns: Any) -> list[Any]:
+    """Return the columns, with each pandas Series in the order of the first one's index.
+
+    Either the index or the position may be what was meant, so any difference is pointed out.
+    """
+    series = [n for n, each in columns.items() if hasattr(each, "iloc") and each.ndim == 1]
+    for name in series[1:]:
+        index, own = columns[series[0]].index, columns[name].index
+        # Indexes with no label in common can only be paired by position.
+        if len(own) != len(index) or own.equals(index) or set(own).isdisjoint(index):
+            continue
+        problem = f"The indexes of {series[0]} and {name}"
+        if own.is_unique and index.is_unique and set(own) == set(index):
+            columns[name] = columns[name].reindex(index)
+            doubt(
+                f"{problem} are in different orders, so the rows are paired by index, as pandas "
+                f"would. To silence this, reindex {name} first; or, to pair by position, pass "
+                "its .to_numpy()."
+            )
+        else:
+            doubt(
+                f"{problem} do not match, so the rows are paired by position. If that is right, "
+                f"pass the .to_numpy() of {name} to silence this."
+            )
+    return list(columns.values())
 
 
 def column(values: Any, name: str, size: int | None = None, dtype: type | None = None) -> Array:
@@ -58,10 +86,10 @@ def column(values: Any, name: str, size: int | None = None, dtype: type | None =
 def lengths(values: Any, name: str, rows: Rows, size: int | None = None) -> Array:
     """Return a copy of a column as finite floats, none below 0."""
     array = column(values, name, size)
-    if array.dtype.kind in "mM":
+    if _checks.on_a_clock(array):
         raise DataError(
-            f"{name} holds dates or durations. Give plain numbers in a unit of your choice, "
-            "such as (exit - start).dt.days."
+            f"{name} holds dates or durations. {_checks.PLAIN_NUMBERS} For dates of installation "
+            "and exit, use cr.LifeData.from_dates."
         )
     if array.dtype.kind in "bc":
         raise DataError(f"{name} must hold real numbers, not {array.dtype} values.")

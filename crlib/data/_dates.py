@@ -9,10 +9,11 @@ import numpy as np
 
 from crlib import _checks
 from crlib._errors import DataError
-from crlib._typing import Array
+from crlib._typing import Array, Number
 from crlib.data._columns import Rows, column
 
-_DAYS = {"years": 365.25, "months": 365.25 / 12, "weeks": 7.0, "days": 1.0, "hours": 1 / 24}
+#: The length of each unit of time.
+DAYS = {"years": 365.25, "months": 365.25 / 12, "weeks": 7.0, "days": 1.0, "hours": 1 / 24}
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)([ T].+)?")
 _EPOCH = dt.datetime(1970, 1, 1)
 #: What a cell turned out to hold.
@@ -30,7 +31,7 @@ def ages(
 ) -> tuple[Array, Array, Array]:
     """Return each unit's ages at exit and at entry, and whether it had no exit date."""
     if unit is not None:
-        _checks.choice(unit, "unit", _DAYS)
+        _checks.choice(unit, "unit", DAYS)
     born, kinds = _calendar(installed, "installed", form, rows)
     left, exit_kinds = _calendar(exited, "exited", form, rows, len(born))
     (opened, start_kind), (closed, end_kind) = (
@@ -60,8 +61,19 @@ def ages(
         "A unit that left before records began was never under watch. Leave it out, or give an "
         "earlier start.",
     )
-    scale = 1.0 if found == {_NUMBER} else 86_400 * _DAYS[unit or "years"]
-    return (left - born) / scale, np.fmax(opened - born, 0) / scale, running
+    if found == {_NUMBER}:
+        return _elapsed(born, left), np.fmax(_elapsed(born, opened), 0), running
+    scale = 86_400 * DAYS[unit or "years"]
+    time, entry = (np.round(moment - born, 6) / scale for moment in (left, opened))  # microseconds
+    return time, np.fmax(entry, 0), running
+
+
+def _elapsed(born: Array, later: Number) -> Array:
+    """Subtract as a pencil would, where both numbers are decimals of at most 13 figures."""
+    largest = np.fmax(np.abs(born), np.abs(later)).max(initial=1)
+    places = 12 - int(np.log10(largest))
+    typed = (np.round(born, places) == born) & (np.round(later, places) == later) & (places > 0)
+    return np.where(typed, np.round(later - born, places), later - born)
 
 
 def _calendar(
@@ -109,8 +121,12 @@ def _moment(value: Any, form: str | None) -> tuple[float, int]:
             value = _parse(value.strip(), form)
         elif isinstance(value, np.datetime64):
             value = value.astype("datetime64[us]").item()
+        elif isinstance(value, np.timedelta64):  # which NumPy counts among the integers
+            return np.nan, _UNREADABLE
         elif isinstance(value, Real) and form is not None:  # such as 20081231
             value = _parse(f"{float(value):.15g}", form)
+        elif isinstance(value, np.float32):
+            value = float(str(value))  # 2004.4, and not 2004.4000244
     except ValueError:
         return np.nan, _UNREADABLE
     if isinstance(value, dt.date) and value == value:  # pandas' NaT is a date too

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crlib import _checks
+from crlib import _checks, _ties
 from crlib._errors import DataError
 from crlib._typing import Array
-from crlib.data._causes import CENSORED, MASKED, SPECIAL, encode, label
-from crlib.data._columns import Rows, column, flags, lengths, tallies
+from crlib.data._causes import CENSORED, MASKED, encode
+from crlib.data._columns import Rows, aligned, column, flags, lengths, tallies
 from crlib.data._dates import ages
+from crlib.data._labels import SPECIAL, label
 from crlib.data._records import Records
 
 if TYPE_CHECKING:
@@ -26,24 +27,42 @@ class LifeData:
     Parameters
     ----------
     time : array_like, shape (n,)
-        Age at failure, or at the last sight of a unit that had not failed.
+        Age at failure, or at the last sight of a unit that had not failed. A failure at age 0
+        counts in `kaplan_meier` and its relatives, but no model can be fitted to it.
     cause : array_like of shape (n,), or one label for every row
-        Words or numbers. A 0 is refused until an argument below says what it means.
+        Words or numbers. A 0 or a blank is refused until an argument below says what it means.
+        ``None`` gives every failure the one cause ``"failure"``.
     entry : array_like, optional
         Age at which observation began (left truncation). The default is 0.
     count : array_like, optional
         Number of units that share the record. The default is 1.
     censored, both, masked : label or list of labels
         What ``cause`` says for a unit that had not failed, for a failure from all causes at
-        once, and for a failure whose cause was not found. Letter case is ignored.
+        once, and for a failure whose cause was not found. Letter case is ignored, and ``""``
+        stands for a blank.
     causes : list of labels, optional
-        Every cause, in the order to report them. Use it to keep a cause that had no failures.
+        Every cause, in the order to report them. Any other label is then refused, and none of
+        these is doubted. Use it also to keep a cause that had no failures. Without it, there
+        may be at most 500 causes.
+    status : array_like of shape (n,), optional
+        Whether each unit failed, if ``cause`` does not say. Then ``censored`` names a status,
+        a survivor's cause is not read, and a failure with a blank cause is masked.
+    failed : label or list of labels, optional
+        Every status that means failure. Any other, unless it is censored, is then refused.
 
     Raises
     ------
     DataError
         If a record is impossible or ambiguous. The message names the rows: by the index of
         ``time`` if it is a pandas Series, and otherwise by position.
+
+    Warns
+    -----
+    DataWarning
+        If a cause sounds like a survivor, an inspection or a missing value; if two are spelt
+        almost alike; or if a label that you named never occurs. If the causes are a pandas
+        Series with several labels, other than A, B, C, and none is censored. If Series have
+        different indexes: those that differ only in order are paired by index.
 
     Examples
     --------
@@ -56,6 +75,8 @@ class LifeData:
     _removed: Array | None = None
     _binomial = False
     _system: Array | None = None
+    #: Why no model can be fitted, if that is so.
+    _unfit: str | None = None
 
     def __init__(
         self,
@@ -68,29 +89,44 @@ class LifeData:
         masked: Any = "unknown",
         *,
         causes: Iterable[Any] | None = None,
+        status: Any = None,
+        failed: Any = None,
     ) -> None:
+        time, cause, entry, count, status = aligned(
+            time=time, cause=cause, entry=entry, count=count, status=status
+        )
+        marks = {"censored": censored, "both": both, "masked": masked}
         rows = Rows(time)
         exits = lengths(time, "time", rows)
+        coded = encode(cause, len(exits), rows, marks, causes, status, failed)
+        self._admit(exits, entry, count, *coded, rows)
+
+    def _admit(
+        self, exits: Array, entry: Any, count: Any, code: Array, names: tuple[str, ...], rows: Rows
+    ) -> None:
+        """Check the remaining columns against the ages and the causes, and keep them all."""
         size = len(exits)
-        marks = {"censored": censored, "both": both, "masked": masked}
-        code, names = encode(cause, size, rows, marks, causes)
         entries = np.zeros(size) if entry is None else lengths(entry, "entry", rows, size)
         units = np.ones(size, np.int64) if count is None else tallies(count, "count", rows, size)
         if not units.any():
             raise DataError("There are no units in these data.")
-        rows.refuse(
-            (exits == 0) & (code != CENSORED) & (units > 0),
-            "A failure is at time 0",
-            "A lifetime model gives that no probability. A unit that was dead on arrival never "
-            "began its life: count such units apart. If the 0 is rounded, give the time more "
-            "precisely.",
-        )
         rows.refuse(
             (entries >= exits) & (entries > 0),
             "entry is not before time",
             "Both are ages of the unit: entry when watching began, and time when it ended.",
         )
         self._keep(exits, entries, units, code, names)
+        self._note_failures_at_birth(rows)
+
+    def _note_failures_at_birth(self, rows: Rows) -> None:
+        if (at_birth := (self._time == 0) & (self._code != CENSORED) & (self._count > 0)).any():
+            self._unfit = rows.report(
+                at_birth,
+                "A failure is at time 0",
+                "A lifetime model gives that no probability. A unit that was dead on arrival "
+                "never began its life: count such units apart. If the 0 is rounded, give the time "
+                "more precisely. cr.kaplan_meier takes the data as they are.",
+            )
 
     def _keep(
         self, time: Array, entry: Array, count: Array, code: Array, causes: tuple[str, ...]
@@ -141,23 +177,21 @@ class LifeData:
         >>> cr.LifeData.progressive([2, 3, 7], ["seal", "shaft", "seal"], [1, 0, 4]).counts
         {'seal': 2, 'shaft': 1, 'censored': 5}
         """
-        failures = cls(time, cause, both=both, masked=masked, causes=causes)
-        rows, size = Rows(time), len(failures)
+        time, cause, removed = aligned(time=time, cause=cause, removed=removed)
+        rows, failures = Rows(time), cls.__new__(cls)
+        exits = lengths(time, "time", rows)
+        size = len(exits)
+        coded = encode(cause, size, rows, {"both": both, "masked": masked}, causes)
+        failures._admit(exits, None, None, *coded, rows)
         taken = tallies(removed, "removed", rows, size)
-        rows.refuse(
-            failures._code == CENSORED,
-            "cause is 'censored'",
-            "List only failures, and count the working units in removed.",
-        )
-        _refuse_disorder(failures.time, rows)
         data = cls._trusted(
-            np.repeat(failures.time, 2),
+            np.repeat(_in_order(exits, rows), 2),
             np.zeros(2 * size),
             np.column_stack([failures.count, taken]).ravel(),
             np.column_stack([failures._code, np.full(size, CENSORED)]).ravel(),
             failures.causes,
         )
-        data._removed, data._binomial = taken, binomial
+        data._removed, data._binomial, data._unfit = taken, binomial, failures._unfit
         return data
 
     @classmethod
@@ -199,14 +233,21 @@ class LifeData:
             )
         if failed is not None and len(failed) != 2:
             raise DataError("failed must be a pair of columns, one for each part.")
+        one, other = (True, True) if failed is None else failed
+        columns = {"first": first, "second": second, "entry": entry, "count": count}
+        first, second, entry, count, one, other = aligned(
+            **columns, **{"failed[0]": one, "failed[1]": other}
+        )
         rows = Rows(first)
         a = lengths(first, "first", rows)
         b = lengths(second, "second", rows, len(a))
         time = np.minimum(a, b)
-        seen = [flags(part, "failed", rows, len(a)) for part in failed or (True, True)]
-        outcome = (seen[0] & (a == time)) + 2 * (seen[1] & (b == time))
+        seen = [flags(part, "failed", rows, len(a)) for part in (one, other)]
+        outcome = (seen[0] & ~_ties.earlier(b, a)) + 2 * (seen[1] & ~_ties.earlier(a, b))
         cause = np.array(["censored", *parts, "both"], dtype=object)[outcome]
-        return cls(rows.like(time), cause, entry, count, causes=parts)
+        data = cls.__new__(cls)
+        data._admit(time, entry, count, *encode(cause, len(time), rows, SPECIAL, parts), rows)
+        return data
 
     @classmethod
     def from_dates(
@@ -224,6 +265,8 @@ class LifeData:
         both: Any = "both",
         masked: Any = "unknown",
         causes: Iterable[Any] | None = None,
+        status: Any = None,
+        failed: Any = None,
     ) -> Self:
         """Make records from the dates on which units were installed and left service.
 
@@ -231,7 +274,7 @@ class LifeData:
         ----------
         installed, exited : array_like, shape (n,)
             Dates, text such as ``"2008-12-31"``, or plain numbers such as calendar years.
-        cause, count, censored, both, masked, causes
+        cause, count, censored, both, masked, causes, status, failed
             As for `LifeData`.
         start : date, optional
             When records began. A unit installed before then enters late, at the age it had.
@@ -255,9 +298,14 @@ class LifeData:
         0   19.0  35.0   winding      1
         1    0.0  18.0  censored      1
         """
-        rows = Rows(installed)
+        installed, exited, cause, count, status = aligned(
+            installed=installed, exited=exited, cause=cause, count=count, status=status
+        )
+        rows, data = Rows(installed), cls.__new__(cls)
         time, entry, running = ages(installed, exited, start, end, unit, date_format, rows)
-        data = cls(rows.like(time), cause, entry, count, censored, both, masked, causes=causes)
+        marks = {"censored": censored, "both": both, "masked": masked}
+        coded = encode(cause, len(time), rows, marks, causes, status, failed)
+        data._admit(time, entry, count, *coded, rows)
         rows.refuse(running & (data._code != CENSORED), "A failure has no exit date")
         return data
 
@@ -281,6 +329,7 @@ class LifeData:
         {'failure': 5, 'censored': 5}
         """
         several = np.iterable(times) and any(np.ndim(item) > 0 for item in times)
+        times, components, end = aligned(times=times, components=components, end=end)
         systems = list(times) if several else [times]
         sizes = column(components, "components", len(systems), object)
         ends = column(end, "end", len(systems), object)
@@ -293,23 +342,27 @@ class LifeData:
                 raise DataError(f"{where}{error}") from None
         time, count, code = map(np.concatenate, zip(*parts, strict=True))
         data = cls._trusted(time, np.zeros(len(time)), count, code, ("failure",))
+        data._note_failures_at_birth(Rows(data.time))
         data._system = np.repeat(np.arange(len(parts)), [len(part[0]) for part in parts])[count > 0]
         return data
 
-    @classmethod
-    def _one_system(cls, failures: Any, size: Any, stop: Any) -> tuple[Array, Array, Array]:
+    @staticmethod
+    def _one_system(failures: Any, size: Any, stop: Any) -> tuple[Array, Array, Array]:
         """Return one system's times, counts and codes, its survivors last."""
         size = _checks.whole(size, "components")
-        time = np.zeros(0) if np.size(failures) == 0 else cls(failures, "failure").time
-        _refuse_disorder(time, Rows(failures))
+        rows = Rows(failures)
+        time = np.zeros(0) if np.size(failures) == 0 else lengths(failures, "time", rows)
+        time = _in_order(time, rows)
         if len(time) > size:
             raise DataError(f"{len(time)} failures are listed, but only {size} components.")
         if stop is None and not len(time):
             raise DataError("There are no failures. Say with end= how long it was watched.")
         stop = time[-1] if stop is None else _checks.positive(stop, "end")
-        if stop < time.max(initial=0):
+        if _ties.earlier(stop, time.max(initial=0)):
             raise DataError(f"end is {stop:g}, before the last failure at {time[-1]:g}.")
         ones = np.ones(len(time), np.int64)
+        if len(time) and not _ties.earlier(time[-1], stop):
+            stop = time[-1]
         return np.r_[time, stop], np.r_[ones, size - len(time)], np.r_[0 * ones, CENSORED]
 
     @property
@@ -362,6 +415,8 @@ class LifeData:
 
     def _records(self) -> Records:
         """Return the records that carry information, as a batch of one sample."""
+        if self._unfit:
+            raise DataError(self._unfit)
         useful = (self._count > 0) & (self._time > 0)
         kept = slice(None) if useful.all() else useful
         return Records(
@@ -397,9 +452,11 @@ class LifeData:
         return to_html(rows, f"LifeData of {self._headline()}")
 
 
-def _refuse_disorder(time: Array, rows: Rows) -> None:
+def _in_order(time: Array, rows: Rows) -> Array:
+    """Return failure times that never fall, and refuse any that fall by more than rounding."""
     rows.refuse(
-        np.diff(time, prepend=0) < 0,
+        _ties.earlier(time, np.r_[0, time][:-1]),
         "time is earlier than the failure before it",
         "List the failures in the order in which they happened.",
     )
+    return np.maximum.accumulate(time)

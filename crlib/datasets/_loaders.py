@@ -66,7 +66,7 @@ def retinopathy() -> LifeData:
     {'treated': 28, 'untreated': 33, 'both': 10}
     """
     rows = table("retinopathy")
-    return LifeData(rows["days"] / 365, rows["cause"])
+    return LifeData(rows["days"] / 365, rows["cause"], causes=["treated", "untreated"])
 
 
 def _read_delta(delta: pd.Series, reading: str, first: str, second: str) -> pd.Series:
@@ -147,7 +147,7 @@ def gompertz_simulated() -> LifeData:
     {'1': 13, '2': 8, 'both': 4}
     """
     rows = table("gompertz_simulated")
-    return LifeData(rows["time"], rows["cause"], both=0)
+    return LifeData(rows["time"], rows["cause"], both=0, causes=[1, 2])
 
 
 def football() -> LifeData:
@@ -196,7 +196,7 @@ def appliances(as_printed: bool = False) -> LifeData:
     (33, 1)
     """
     rows = table("appliances_as_printed" if as_printed else "appliances")
-    return LifeData(rows["cycles"], rows["cause"], censored=0)
+    return LifeData(rows["cycles"], rows["cause"], censored=0, causes=[1, 2])
 
 
 def appliance_scheme(number: int) -> LifeData:

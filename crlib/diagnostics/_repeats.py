@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crlib import _checks
+from crlib import _checks, _ties
 from crlib._errors import EstimationError
 from crlib._typing import Array, Seed
 from crlib.data import LifeData
@@ -58,7 +58,7 @@ def loss_note(simulated: Array) -> list[str]:
 def tie_note(data: LifeData, resolution: float | None) -> list[str]:
     """Point out ties that the simulated samples will not have."""
     failed = (data._code != CENSORED) & (data.count > 0)
-    tied = int(data.count[failed].sum()) - len(np.unique(data.time[failed]))
+    tied = int(data.count[failed].sum()) - len(np.unique(_ties.merged(data.time[failed])))
     note = (
         f"{tied:,} of the failures repeat an earlier one's age, which counts against a continuous "
         "model. If the times were rounded, give resolution=."

@@ -15,7 +15,8 @@ from crlib._errors import EstimationError
 from crlib._logspace import log_sum, quiet
 from crlib._typing import Array, Seed
 from crlib.data import LifeData
-from crlib.data._causes import BOTH
+from crlib.data._columns import aligned
+from crlib.data._labels import BOTH
 from crlib.models._likelihood import Likelihood
 from crlib.models._params import Params
 from crlib.models._plans import Plan, as_plan
@@ -185,7 +186,8 @@ class Distribution:
         It is exp(−H_1(t_1) − H_2(t_2) − ... − H_both(max t)) (Marshall and Olkin 1967).
         """
         self._parts(len(t))
-        ages = np.broadcast_arrays(*map(_checks.ages, t))
+        columns = aligned(**{f"t{k}": each for k, each in enumerate(t, 1)})
+        ages = np.broadcast_arrays(*map(_checks.ages, columns))
         own = [self._point.log_cumulative(age, k) for k, age in enumerate(ages)]
         common = self._common("log_cumulative", np.max(ages, axis=0))
         return np.asarray(np.exp(-np.exp(log_sum([*own, common]))))[()]
@@ -205,8 +207,8 @@ class Distribution:
         the diagonal, which has no area, it is given as the mean of the two sides. It integrates
         to the probability of no tie; `singular_density` has the rest.
         """
-        survival = self.joint_survival(t1, t2)
-        a, b = np.broadcast_arrays(_checks.ages(t1), _checks.ages(t2))
+        a, b = np.broadcast_arrays(*map(_checks.ages, aligned(t1=t1, t2=t2)))
+        survival = self.joint_survival(a, b)
         first, second = self.hazard(a, self.causes[0]), self.hazard(b, self.causes[1])
         common = np.exp(self._common("log_hazard", np.maximum(a, b)))
         earlier = np.select([a < b, a > b], [first, second], (first + second) / 2)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from crlib.baselines import Baseline
-from crlib.data._causes import label
+from crlib.data._labels import label
 
 
 @dataclass(frozen=True)

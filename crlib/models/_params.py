@@ -10,7 +10,7 @@ import numpy as np
 
 from crlib import _checks
 from crlib._logspace import quiet
-from crlib.data._causes import label
+from crlib.data._labels import label
 from crlib.models._layout import Layout
 from crlib.models._point import Point
 from crlib.models._quantities import LOGIT, parameters

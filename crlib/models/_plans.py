@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from crlib import _checks
 from crlib._errors import EstimationError
 from crlib._typing import Array
+from crlib.data._columns import aligned
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ class Truncated(Plan):
     """
 
     def __init__(self, entry: ArrayLike, end: ArrayLike = np.inf) -> None:
-        starts, ends = np.array(entry, dtype=float), np.array(end, dtype=float)
+        entry, end = aligned(entry=entry, end=end)
+        starts, ends = _checks.floats(entry, "entry").copy(), _checks.floats(end, "end").copy()
         if starts.ndim != 1 or not starts.size or ends.shape not in ((), starts.shape):
             raise ValueError("Give one entry age for each unit, and one end for each or for all.")
         if not np.all((starts >= 0) & (starts < ends)):

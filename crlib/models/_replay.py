@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crlib import _ties
 from crlib._errors import EstimationError
 from crlib._typing import Array
 from crlib.data import LifeData
@@ -88,7 +89,7 @@ class _SameUnits(Plan):
         seen = np.repeat(np.arange(len(data)), data.count * (data.time > 0))
         self._entry, self._time = data.entry[seen], data.time[seen]
         self._censored = data._code[seen] == CENSORED
-        followed = self._time - self._entry
+        followed = _ties.merged(self._time - self._entry)
         stops, stopped = np.unique(followed[self._censored], return_counts=True)
         longer = len(followed) - np.searchsorted(np.sort(followed), stops, side="right")
         self._stopped = 1 - np.cumprod(longer / (longer + stopped))

@@ -9,7 +9,7 @@ from typing import Any
 from crlib._errors import EstimationError
 from crlib.baselines import Baseline
 from crlib.data import LifeData
-from crlib.data._causes import BOTH, SPECIAL, label
+from crlib.data._labels import BOTH, SPECIAL, label
 from crlib.models._distribution import Distribution
 from crlib.models._layout import Layout
 from crlib.models._likelihood import Likelihood

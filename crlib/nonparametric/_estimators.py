@@ -14,7 +14,7 @@ from crlib._logspace import quiet
 from crlib._tables import to_html
 from crlib._typing import Array
 from crlib.data import LifeData
-from crlib.data._causes import label
+from crlib.data._labels import label
 from crlib.nonparametric._risk import RiskTable
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class _Steps(ABC):
         return self._risk.notes(self._cause is not None or isinstance(self, AalenJohansen))
 
     def at_risk(self, t: ArrayLike) -> Array:
-        """Return the number of units with entry < t ≤ time."""
+        """Return the number of units with entry < t ≤ time, or that risked a failure at age 0."""
         return self._risk.at_risk(_checks.ages(t))[()]
 
     @abstractmethod
@@ -204,12 +204,14 @@ def kaplan_meier(data: LifeData, cause: Any = None, *, after: float = 0.0) -> Ka
     Parameters
     ----------
     data : LifeData
-        Late entry, counts and ties are allowed for.
+        Late entry, counts, ties and failures at age 0 are allowed for. Ages that agree to ten
+        figures are tied.
     cause : label, optional
         Count only this cause as failure, and treat the others as censoring. One minus that
         curve overstates the chance of failing from the cause; `aalen_johansen` gives that.
     after : float
-        Describe only units that outlive this age. It helps when few were watched while young.
+        If above 0, describe only units that outlive this age. It helps when few were watched
+        while young.
 
     Examples
     --------

@@ -8,28 +8,36 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crlib import _checks
+from crlib import _checks, _ties
 from crlib._errors import EstimationError
 from crlib._typing import Array
 from crlib.data import LifeData
-from crlib.data._causes import CENSORED, MASKED, label
+from crlib.data._causes import CENSORED, MASKED
+from crlib.data._labels import label
 
 
 class RiskTable:
     """The distinct failure ages, with the units at risk and the failures at each.
 
     A unit is at risk on (entry, time]. So at a tied age all failures happen together, units
-    censored then are still at risk, and units that enter then are not yet.
+    censored then are still at risk, and units that enter then are not yet. Ages that differ only
+    by rounding are tied. If any unit failed at age 0, all that were watched from new are at risk
+    then.
     """
 
     def __init__(self, data: LifeData, after: float) -> None:
         if not isinstance(data, LifeData):
             raise TypeError(f"data must be a cr.LifeData, not a {type(data).__name__}.")
         after = _checks.positive(after, "after", zero=True)
-        kept = (data.time > after) & (data.count > 0)
+        kept = data.count > 0
+        if after or not np.any(kept & (data.time == 0) & (data._code != CENSORED)):
+            kept &= _ties.earlier(after, data.time)
         if after and not kept.any():
             raise EstimationError(f"No unit was watched after age {after:g}.")
-        self._time, self._entry = data.time[kept], np.maximum(data.entry[kept], after)
+        ages = np.r_[data.time[kept], np.maximum(data.entry[kept], after)]
+        self._time, entry = np.split(_ties.merged(ages), 2)
+        # However briefly a unit was watched, it was at risk when it left.
+        self._entry = np.minimum(entry, self._time * (1 - 2 * _ties.TOLERANCE))
         self._count, self._code = data.count[kept], data._code[kept]
         self.start = float(self._entry.min()) if kept.any() else 0.0
         self.end = float(self._time.max(initial=0.0))
@@ -44,11 +52,15 @@ class RiskTable:
 
     def at_risk(self, t: Array) -> Array:
         """Return the number of units under watch just before each age."""
-        return np.asarray(self._before(self._entry, t) - self._before(self._time, t))
+        watched = self._before(self._entry, t) - self._before(self._time, t)
+        if 0 in self.times[:1]:
+            return np.where(t == 0, self._count[self._entry == 0].sum(), watched)
+        return np.asarray(watched)
 
     def _before(self, ages: Array, t: Array) -> Array:
         order = np.argsort(ages)
-        return np.asarray(np.r_[0, np.cumsum(self._count[order])][np.searchsorted(ages[order], t)])
+        passed = np.searchsorted(ages[order], t * (1 - _ties.TOLERANCE))
+        return np.asarray(np.r_[0, np.cumsum(self._count[order])][passed])
 
     def failures(self, cause: Any = None) -> Array:
         """Return the failures at each of `times`, from one cause or by default from any."""
@@ -65,9 +77,8 @@ class RiskTable:
 
     def read(self, steps: Array, t: ArrayLike, first: float = 0.0) -> Array:
         """Return a step curve at ages ``t``, given its value at each of `times` and before them."""
-        return np.asarray(np.r_[first, steps])[
-            np.searchsorted(self.times, _checks.ages(t), "right")
-        ]
+        reached = np.searchsorted(self.times * (1 - _ties.TOLERANCE), _checks.ages(t), "right")
+        return np.asarray(np.r_[first, steps])[reached]
 
     def product_limit(self, failures: Array) -> tuple[Array, Array]:
         """Return Π (1 − d/n) and the terms d/(n(n − d)) of Greenwood's formula."""

@@ -12,7 +12,7 @@ from crlib import _checks
 from crlib._errors import EstimationError
 from crlib._typing import Array, Seed
 from crlib.data import LifeData
-from crlib.data._causes import label
+from crlib.data._labels import label
 from crlib.diagnostics import KolmogorovSmirnov, PredictiveCheck, replicate, residuals
 from crlib.diagnostics._clocks import between_failures
 from crlib.diagnostics._residuals import _clocked, as_lifetimes
@@ -74,6 +74,10 @@ def probability(
     need(source, LifeData, Fit)
     data = source if isinstance(source, LifeData) else source.data
     t, heights = _positions(data, cause, after)
+    if t[-1] == 0:
+        raise EstimationError("Every failure is at age 0, which a log scale cannot show.")
+    at_birth = t[0] == 0  # They raise every later point, but have no place of their own.
+    t, heights = t[t > 0], heights[t > 0]
     start, colour = RiskTable(data, after).start, _colour(data, cause)
     _comparable(source, start, t[-1])
     if isinstance(source, Fit):
@@ -85,6 +89,8 @@ def probability(
             )
     name = "Failed (%)" if cause is None else "1 − Kaplan–Meier (%)"
     ax = canvas(ax, age(unit), _given(name, start))
+    if at_birth:
+        ax.set_title("Failures at age 0 are counted, but not drawn", loc="left")
     key = "Data" if cause is None else literal(label(cause))
     ax.loglog(t, heights, "o", color=colour, markersize=4, label=key)
     if isinstance(source, Fit):
@@ -147,9 +153,7 @@ def qq(
             sample = as_lifetimes(between_failures(_clocked(fit, None, cause)))
         else:
             sample = residuals(fit, cause)
-        # Tied failures give spacings of 0, which a curve that starts after 0 would not see.
-        time = np.maximum(sample.time, np.finfo(float).tiny)
-        seen, expected = _positions(LifeData(time, sample.cause, count=sample.count))
+        seen, expected = _positions(sample)
         ax = canvas(ax, "Unit exponential quantile", "Residual" if on == "residuals" else "Spacing")
     key = None if cause is None else literal(label(cause))
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1)

@@ -15,7 +15,7 @@ from crlib._logspace import quiet
 from crlib._tables import or_nan
 from crlib._typing import Array
 from crlib.data import LifeData
-from crlib.data._causes import label
+from crlib.data._labels import label
 from crlib.inference._posterior import Posterior
 from crlib.inference.likelihood._fit import Fit
 from crlib.models._point import Point

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from crlib._errors import EstimationError
 from crlib._logspace import quiet
-from crlib.data._causes import label
+from crlib.data._labels import label
 from crlib.models._layout import Layout
 from crlib.models._params import flatten
 from crlib.models._structures import Structure

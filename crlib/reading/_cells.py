@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import re
 import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from crlib._errors import DataError
+from crlib._errors import DataError, doubt
 from crlib._typing import Array
-from crlib.data._causes import label
 from crlib.data._columns import Rows
+from crlib.data._labels import label
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 #: A typographer's minus, and the wide forms that East Asian keyboards type.
@@ -33,6 +33,7 @@ _NUMBER = {
     for mark, other in _OTHER.items()
 }
 _WHOLE = re.compile(r"\+?(\d{1,15})(?:[.,]0*)?")
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
 
 def tidy(cell: Any) -> str:
@@ -55,9 +56,20 @@ def value(text: str, mark: str) -> float | None:
     return float(re.sub(f"[{_OTHER[mark]} '’]", "", text).replace(",", "."))
 
 
-def is_number(cell: Any) -> bool:
-    """Whether a cell is a number under either decimal mark."""
-    return any(value(_figures(cell), mark) is not None for mark in _OTHER)
+def any_number(cell: Any) -> float | None:
+    """Return a cell's number under the first decimal mark that fits, or else None."""
+    found = (value(_figures(cell), mark) for mark in _OTHER)
+    return next((each for each in found if each is not None), None)
+
+
+def seconds(cell: Any) -> float | None:
+    """Return the length of a duration, or else None. Text is h:mm or h:mm:ss, after any days."""
+    if isinstance(cell, dt.timedelta):
+        return cell.total_seconds()
+    if isinstance(cell, str | dt.time) and (match := _CLOCK.fullmatch(tidy(cell))):
+        days, hours, minutes, rest = map(float, match.groups("0"))
+        return ((24 * days + hours) * 60 + minutes) * 60 + rest
+    return None
 
 
 def _figures(cell: Any) -> str:
@@ -87,40 +99,57 @@ def numbers(
             rows.refuse(
                 np.array([each is None for each in found]),
                 f"{name!r} is not a number",
-                f"Found {tidy(cells[found.index(None)])[:40]!r}, with decimal={mark!r}. Correct "
-                "the cell, or leave out a row that is no record with skip=[...].",
+                _advice(cells[found.index(None)], mark),
             )
         result[name] = np.array(found, dtype=float)
     return result
 
 
+def _advice(cell: Any, mark: str) -> str:
+    found = f"Found {tidy(cell)[:40]!r}"
+    if (length := seconds(cell)) is not None:
+        return (
+            f"{found}, which would be a duration of {length / 3600:g} hours. If so, say in what "
+            "unit to read durations, as in unit='hours'."
+        )
+    if isinstance(cell, dt.date):
+        return (
+            f"{found}, a date. Read dates with cr.read_columns and cr.LifeData.from_dates. If it "
+            "is meant for a duration, format the cell as [h]:mm and pass unit='hours'."
+        )
+    return (
+        f"{found}, with decimal={mark!r}. Correct the cell, or leave out a row that is no record "
+        "with skip=[...]."
+    )
+
+
 def _decimal_mark(texts: Iterable[str], delimiter: str | None) -> str:
     """Return the mark that the numbers themselves prove, as 0,5 and 1,234.5 do."""
     proof: dict[str, str] = {}
-    doubt: dict[str, str] = {}
+    unsure: dict[str, str] = {}
     for text in texts:
         if "." in text or "," in text:
             point, comma = value(text, "."), value(text, ",")
             if (point is None) != (comma is None):
                 proof.setdefault("," if point is None else ".", text)
             elif point != comma:
-                doubt.setdefault("," if "," in text else ".", text)
+                unsure.setdefault("," if "," in text else ".", text)
     if len(proof) > 1:
         raise DataError(
             f"The numbers mix decimal points, as in {proof['.']!r}, with decimal commas, as in "
             f"{proof[',']!r}. Use one of them throughout; decimal='.' will list the other rows."
         )
-    if proof or not doubt:
+    if proof or not unsure:
         return next(iter(proof), ".")
-    text = doubt.get(",") or doubt["."]
+    text = unsure.get(",") or unsure["."]
     problem = (
         f"{text!r} is {value(text, '.'):g} with a decimal point, but {value(text, ','):g} with a "
         "decimal comma, and no other number settles it. Say which: decimal='.' or decimal=','."
     )
-    if "," in doubt or delimiter == ";":
+    if "," in unsure or delimiter == ";":
         raise DataError(problem)
     if delimiter != ",":  # Those who write decimal commas do not separate cells with commas.
-        warnings.warn(f"{problem} A decimal point is assumed.", stacklevel=5)
+        doubt(f"{problem} A decimal point is assumed.")
     return "."
 
 

@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from crlib import _checks
-from crlib._errors import DataError
 from crlib.data import LifeData
+from crlib.data._causes import CENSORED, advice_on_blanks
 from crlib.data._columns import Rows
-from crlib.reading import _cells
-from crlib.reading._sources import grids
-from crlib.reading._table import extract
+from crlib.data._doubts import INSPECTED
+from crlib.data._labels import listed, names
+from crlib.data._words import meaning
+from crlib.reading import _cells, _unused
+from crlib.reading._frame import Reading, frame
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: Labels that would be counted as a cause of failure, although they seldom mean one.
-_DOUBTFUL = re.compile(
+#: Labels that so seldom mean a cause of failure that `read` refuses them. LifeData only warns.
+_REFUSED = re.compile(
     r"n/?a|n\.a\.|nan|null|none|<na>|missing|[-–—?.]+|#n/a|#.*[!?]|unk|masked|not known"
     r"|cens|censor(ing)?|(right|left|interval)[ _-]?censored|suspen(ded|sion)|surviv(ed|or)"
     r"|alive|ok|(still )?(running|working)|in service|no failure|not failed"
@@ -31,7 +29,7 @@ _DOUBTFUL = re.compile(
 def read(
     source: Any,
     time: str = "time",
-    cause: str = "cause",
+    cause: str | None = "cause",
     entry: str | None = None,
     count: str | None = None,
     censored: Any = "censored",
@@ -39,8 +37,13 @@ def read(
     masked: Any = "unknown",
     *,
     causes: Iterable[Any] | None = None,
+    status: str | None = None,
+    failed: Any = None,
+    unit: str | None = None,
     sheet: str | None = None,
     skip: Iterable[Any] = (),
+    keep: Iterable[Any] = (),
+    ignore: str | Sequence[str] = (),
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
@@ -48,25 +51,41 @@ def read(
     r"""Read lifetimes from a CSV, TSV or .xlsx file, or from a DataFrame.
 
     Titles above the headings, blank rows, stray spaces and letter case do not matter. Every
-    other row becomes a record or raises an error.
+    other row becomes a record or raises an error. A cell that is merged over several rows counts
+    in each of them.
 
     Parameters
     ----------
     source : path, open file or DataFrame
         At most 100 MB and 2,000,000 rows. A workbook may unpack to 500 MB.
     time, cause, entry, count : str
-        The headings of the columns that hold these; see `LifeData`.
+        The headings of the columns that hold these; see `LifeData`. With ``cause=None`` there is
+        one cause, ``"failure"``, and every unit failed unless ``status`` says otherwise.
     censored, both, masked : label or list of labels
         What the column of causes says for a survivor, for all causes at once, and for a cause
         that was not found. ``""`` stands for an empty cell. A 0, or a word such as "running" or
         "N/A", is refused until one of these, or ``causes``, says what it means.
     causes : list of labels, optional
         Every cause, spelt and ordered as it should be reported. Any other label is then
-        refused, which catches slips of typing. By default a cause takes its commonest spelling.
+        refused, which catches slips of typing. By default a cause takes its commonest spelling,
+        and there may be at most 500.
+    status : str, optional
+        The heading of a column that says whether each unit failed. Then ``censored`` names a
+        status, and a failure with an empty cause is masked.
+    failed : label or list of labels, optional
+        Every status that means failure. Any other, unless it is censored, is then refused.
+    unit : {"years", "months", "weeks", "days", "hours"}, optional
+        Needed only if ages are durations, such as Excel's ``[h]:mm`` or the text ``1204:30``,
+        which is hours and minutes. They become numbers in this unit.
     sheet : str, optional
         Needed only if several sheets of a workbook have the headings.
     skip : list, optional
         Rows to leave out, such as totals and footnotes, numbered as in the error messages.
+    keep : list, optional
+        Rows that are records, although they look like totals or share a merged number.
+    ignore : heading or list of headings, optional
+        Columns that are left out on purpose, although they look like counts, ages at entry,
+        inspections or statuses.
     decimal : {".", ","}, optional
         Needed only if the numbers leave it open, as 1,250 does.
     delimiter : str, optional
@@ -81,6 +100,13 @@ def read(
         If a row is impossible or ambiguous. Rows are numbered from 1 at the top of the file, as
         a spreadsheet shows them, or by the index of a DataFrame.
 
+    Warns
+    -----
+    DataWarning
+        If a reading is possible but doubtful: a label, as for `LifeData`; several causes with no
+        survivor; a row that may be a total; or an unused column that would change the answer.
+        Each warning says how to settle it.
+
     See Also
     --------
     read_columns : For dates, paired lifetimes, removals and systems.
@@ -93,34 +119,58 @@ def read(
     >>> data = cr.read(file, time="hours", cause="mode", censored="running")
     >>> print(data.time.tolist(), data.counts)
     [1204.5, 980.0, 2000.0] {'seal': 2, 'censored': 1}
+    >>> file = io.StringIO("hours,state,mode\n120,F,seal\n340,F,\n500,S,\n")
+    >>> cr.read(file, time="hours", cause="mode", status="state", censored="S").counts
+    {'seal': 1, 'unknown': 1, 'censored': 1}
     """
     numeric = [time, *(name for name in (entry, count) if name is not None)]
     declared = None if causes is None else _names(causes)
-    options = (sheet, skip, decimal, delimiter, encoding)
-    table = _frame(source, numeric, [cause], [], declared or [], *options)
+    reading = Reading(unit, sheet, skip, keep, ignore, decimal, delimiter, encoding)
+    labels = [name for name in (cause, status) if name is not None]
+    table, unused = frame(source, numeric, labels, [], declared or [], reading)
     given = {"censored": censored, "both": both, "masked": masked}
-    marks: dict[str, Any] = {key: _names(each) for key, each in given.items()}
-    explained = {name.casefold() for names in (*marks.values(), declared or []) for name in names}
-    for name in table[cause].unique():
-        if name.casefold() not in explained and (not name or _DOUBTFUL.fullmatch(name.casefold())):
-            Rows(table[cause]).refuse(
-                (table[cause] == name).to_numpy(),
-                f"{cause!r} is {repr(name) if name else 'empty'}",
-                f"Say what that means: censored={name!r} for a unit that had not failed, or "
-                f"masked={name!r} for a failure whose cause was not found."
-                + " If it is a cause of failure, list it in causes=[...]."
-                * bool(name),
-            )
-    for key, names in marks.items():  # LifeData has no empty label, and knows its own defaults.
-        marks[key] = names[0] or "(empty)" if len(names) == 1 else [n or "(empty)" for n in names]
-    return LifeData(
+    marks = {key: _names(each) for key, each in given.items()}
+    if cause is not None and status is None:
+        explained = [name for each in (*marks.values(), declared or []) for name in each]
+        _refuse_unexplained(table[cause], explained, unused)
+    data = LifeData(
         table[time],
-        table[cause].replace("", "(empty)"),
+        None if cause is None else table[cause],
         None if entry is None else table[entry],
         None if count is None else table[count],
         **marks,
         causes=declared,
+        status=None if status is None else table[status],
+        failed=None if failed is None else _names(failed),
     )
+    settled = [role for role, name in (("entry", entry), ("count", count)) if name is not None]
+    _unused.question_numbers(unused, settled, data.time)
+    if status is None:
+        _unused.question_statuses(unused, data._code == CENSORED)
+    return data
+
+
+def _refuse_unexplained(
+    column: pd.Series, explained: list[str], unused: dict[str, list[Any]]
+) -> None:
+    known = {name.casefold() for name in explained}
+    for name in column.unique():
+        if name.casefold() in known or (name and not _REFUSED.fullmatch(name.casefold())):
+            continue
+        if not name:
+            advice = advice_on_blanks(next((repr(h) for h, _ in _unused.statuses(unused)), ""))
+        elif meaning(name) == "inspection":
+            advice = f"That {INSPECTED}"
+        else:
+            advice = (
+                f"Say what that means: censored={name!r} for a unit that had not failed, or "
+                f"masked={name!r} for a failure whose cause was not found. If it is a cause of "
+                "failure, list it in causes=[...]."
+            )
+            if status := next((heading for heading, _ in _unused.statuses(unused)), None):
+                advice += f" If {status!r} says which units failed, pass status={status!r}."
+        problem = f"{column.name!r} is {repr(name) if name else 'empty'}"
+        Rows(column).refuse((column == name).to_numpy(), problem, advice)
 
 
 def read_columns(
@@ -129,8 +179,11 @@ def read_columns(
     numbers: str | Sequence[str] = (),
     labels: str | Sequence[str] = (),
     dates: str | Sequence[str] = (),
+    unit: str | None = None,
     sheet: str | None = None,
     skip: Iterable[Any] = (),
+    keep: Iterable[Any] = (),
+    ignore: str | Sequence[str] = (),
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
@@ -142,7 +195,7 @@ def read_columns(
     numbers, labels, dates : heading or list of headings
         The columns to read as floats, as tidied text, and as they are for `LifeData.from_dates`.
         An empty cell becomes NaN, ``""`` and a missing value in turn.
-    source, sheet, skip, decimal, delimiter, encoding
+    source, unit, sheet, skip, keep, ignore, decimal, delimiter, encoding
         As for `read`.
 
     Returns
@@ -159,56 +212,11 @@ def read_columns(
     >>> cr.LifeData.paired(table["left"], table["right"]).counts
     {'first': 1, 'second': 0, 'both': 1}
     """
-    options = (sheet, skip, decimal, delimiter, encoding)
-    return _frame(source, _listed(numbers), _listed(labels), _listed(dates), [], *options)
-
-
-def _listed(given: Any) -> list[Any]:
-    return list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    reading = Reading(unit, sheet, skip, keep, ignore, decimal, delimiter, encoding)
+    table, unused = frame(source, listed(numbers), listed(labels), listed(dates), [], reading)
+    _unused.question_numbers(unused, [*map(_unused.role, table.columns)], None)
+    return table
 
 
 def _names(given: Any) -> list[str]:
-    return [] if given is None else [_cells.name_of(each) for each in _listed(given)]
-
-
-def _frame(
-    source: Any,
-    numbers: list[str],
-    labels: list[str],
-    dates: list[str],
-    spellings: list[str],
-    sheet: str | None,
-    skip: Iterable[Any],
-    decimal: str | None,
-    delimiter: str | None,
-    encoding: str | None,
-) -> pd.DataFrame:
-    import pandas as pd
-
-    wanted = [*numbers, *labels, *dates]
-    if not wanted or not all(np.isscalar(name) and _cells.fold(name) for name in wanted):
-        raise ValueError("Name each column by its heading. For arrays of values, use cr.LifeData.")
-    if len(set(map(_cells.fold, wanted))) < len(wanted):
-        raise DataError(f"One column is asked for twice among {wanted}.")
-    if decimal is not None:
-        _checks.choice(decimal, "decimal", (".", ","))
-    table = extract(grids(source, sheet, encoding, delimiter), wanted, numbers, set(_listed(skip)))
-    frame = pd.DataFrame(index=pd.Index(table.index, name="row", tupleize_cols=False))
-    rows = Rows(frame.index.to_series())
-    typed = {name: table.cells[name] for name in numbers}
-    for name, values in _cells.numbers(typed, rows, decimal, table.grid.delimiter).items():
-        frame[name] = values
-    for name in labels:
-        frame[name] = found = _cells.labels(table.cells[name], spellings)
-        doubt = next((text for text in found if not text.isascii() and text not in spellings), None)
-        if doubt and (guess := table.grid.guessed_encoding):
-            warnings.warn(
-                f"The file does not say how its letters are encoded. As {guess}, the label in row "
-                f"{table.index[found.index(doubt)]} is {doubt!r}. If that is right, pass "
-                f"encoding={guess!r}. If not, pass another, or save the file as CSV UTF-8.",
-                stacklevel=3,
-            )
-    for name in dates:
-        tidied = [_cells.tidy(c) or None if isinstance(c, str) else c for c in table.cells[name]]
-        frame[name] = np.array(tidied, dtype=object)
-    return frame
+    return [_cells.name_of(each) for each in names(given)]

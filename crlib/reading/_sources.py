@@ -7,17 +7,15 @@ import csv
 import io
 import os
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from crlib._errors import DataError
-from crlib.reading._cells import fold
+from crlib.reading._grid import SAVE_AGAIN, Grid, Row
+from crlib.reading._workbook import sheets
 
 MOST_BYTES = 100_000_000
 MOST_UNPACKED_BYTES = 500_000_000
@@ -31,20 +29,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp850")
-_SAVE_AGAIN = "Save it as .xlsx or as CSV."
-
-#: A row's name, as its owner would find it, and its cells.
-Row: TypeAlias = tuple[Any, Sequence[Any]]
-
-
-@dataclass(frozen=True)
-class Grid:
-    """One way to see a source: a sheet of a workbook, or text split at one delimiter."""
-
-    rows: Callable[[], Iterator[Row]]
-    delimiter: str | None = None
-    sheet: str | None = None
-    guessed_encoding: str | None = None
 
 
 def grids(
@@ -57,7 +41,7 @@ def grids(
         return
     content = _content(source)
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
-        yield from _sheets(content, sheet)
+        yield from sheets(content, sheet, MOST_UNPACKED_BYTES)
         return
     if sheet is not None:
         raise DataError("sheet= is for an .xlsx workbook, and this is not one.")
@@ -65,7 +49,7 @@ def grids(
         raise ValueError(f"delimiter must be one character, not {delimiter!r}.")
     for text, guess in _decodings(content, encoding):
         if "\0" in text:
-            raise DataError(f"The file is neither text nor an .xlsx workbook. {_SAVE_AGAIN}")
+            raise DataError(f"The file is neither text nor an .xlsx workbook. {SAVE_AGAIN}")
         _limit_rows(max(text.count("\n"), text.count("\r")))
         clean = text.replace("\ufeff", "").rstrip("\x1a")  # \x1a ended a file under DOS
         declared = re.match(r'"?sep=(.)', clean, re.IGNORECASE)
@@ -101,7 +85,7 @@ def _content(source: Any) -> bytes | str:
             "are needed."
         )
     if isinstance(content, bytes) and content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise DataError(f"This is an old .xls workbook, or has a password. {_SAVE_AGAIN}")
+        raise DataError(f"This is an old .xls workbook, or has a password. {SAVE_AGAIN}")
     return content
 
 
@@ -146,54 +130,3 @@ def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
 def _frame_rows(frame: Any) -> Iterator[Row]:
     cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
     return chain([(None, list(frame.columns))], zip(frame.index, cells, strict=True))
-
-
-def _sheets(content: bytes, wanted: str | None) -> Iterator[Grid]:
-    try:
-        import openpyxl
-    except ModuleNotFoundError as error:
-        raise ModuleNotFoundError(
-            "Reading .xlsx needs openpyxl. Run pip install openpyxl, or save the sheet as CSV.",
-            name=error.name,
-        ) from error
-
-    def load(*, data_only: bool) -> Any:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise DataError(
-                    f"The workbook unpacks to above the limit of {MOST_UNPACKED_BYTES / 1e6:g} "
-                    "MB. Save the sheet that is needed as CSV."
-                )
-        values, formulas = load(data_only=True), load(data_only=False)
-    except DataError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its parsers raise
-        raise DataError(f"This is not an .xlsx workbook, or is damaged. {_SAVE_AGAIN}") from error
-    names = [sheet.title for sheet in values.worksheets]
-    chosen = [n for n in names if wanted is None or fold(n) == fold(wanted)]
-    if not chosen:
-        raise DataError(f"There is no sheet {wanted!r}. The sheets are {names}.")
-    for name in chosen:
-        yield Grid(partial(_sheet_rows, values[name], formulas[name]), sheet=name)
-
-
-def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
-    # Some programs misstate a sheet's size, and openpyxl would then stop short.
-    values.reset_dimensions()
-    formulas.reset_dimensions()
-    typed = enumerate(formulas.iter_rows(values_only=True), 1)
-    try:
-        for number, cells in enumerate(values.iter_rows(), 1):
-            row = [cell.value for cell in cells]
-            empty = [k for k, c in enumerate(cells) if c.value is None and c.data_type == "n"]
-            if empty:  # A formula that was never calculated must not pass for a blank.
-                written = next(each for n, each in typed if n == number)
-                for k in empty:
-                    row[k] = None if written[k] is None else "#NOT CALCULATED!"
-            yield number, row
-    except (SyntaxError, ValueError, zipfile.BadZipFile) as error:
-        raise DataError(f"Sheet {values.title!r} is damaged. {_SAVE_AGAIN}") from error

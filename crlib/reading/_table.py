@@ -3,30 +3,55 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from crlib._errors import DataError
-from crlib.reading._cells import fold, is_number, tidy
-from crlib.reading._sources import Grid, Row
+from crlib.reading._cells import any_number, fold, seconds, tidy
+from crlib.reading._grid import Grid, Row
 
 _HEADER_WITHIN = 200
 _SUMMARY = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt|average|mean|median) ?:?")
+_WORD = (
+    r"((grand|sub)[ -]?)?tot(als?|ale|aal|alt)|sum(s|me|a|ma)?|som(me|a)|σ|∑|(ins)?gesamt\w*"
+    r"|overall|av(erage|g)|mean|median|mittel(wert)?|durchschnitt|moyenne|promedio|m[eé]dia"
+    r"|max(imum)?|min(imum)?|count|std?[. ]*dev\w*|standard deviation|mtbf|mttf|итого|всего"
+)
+#: Finds a word such as "total" at either end of a text.
+SUMMARY_WORD = re.compile(rf"^\W*({_WORD})(?![^\W_])|\b({_WORD})\W*$|[合総总小][計计]|平均")
+_FIRST, _LAST = 50, 8
 
 
 @dataclass(frozen=True)
 class Table:
-    """The wanted columns as they were typed, and the name of each row."""
+    """The wanted columns as they were typed, the name of each row, and what else to look at."""
 
     grid: Grid
-    index: list[Any]
-    cells: dict[str, list[Any]]
+    #: Where each wanted column is, counting from 0.
+    places: dict[str, int]
+    index: list[Any] = field(default_factory=list)
+    cells: dict[str, list[Any]] = field(default_factory=dict)
+    #: The columns that were not wanted, but have a heading of interest.
+    unused: dict[str, list[Any]] = field(default_factory=dict)
+    #: The first few records whole, and the last few by their position in ``index``.
+    first: list[Sequence[Any]] = field(default_factory=list)
+    last: dict[int, Sequence[Any]] = field(default_factory=dict)
+    #: The opening text of each record that has a `SUMMARY_WORD` in it, by position.
+    titles: dict[int, str] = field(default_factory=dict)
+    #: The positions of the records that follow a blank or skipped row.
+    breaks: list[int] = field(default_factory=list)
 
 
 def extract(
-    grids: Iterable[Grid], wanted: Sequence[str], numeric: Sequence[str], skip: Collection[Any]
+    grids: Iterable[Grid],
+    wanted: Sequence[str],
+    numeric: Sequence[str],
+    skip: Collection[Any],
+    keep: Collection[Any],
+    of_interest: Callable[[Any], object],
 ) -> Table:
     """Return the columns under the first row that has every wanted heading."""
     grid, position = _locate(grids, wanted, skip)
@@ -41,7 +66,8 @@ def extract(
 
     def like_record(cells: Sequence[Any]) -> bool:
         filled = all(k < len(cells) and tidy(cells[k]) for k in places.values())
-        return filled and bool(numeric) and all(is_number(cells[k]) for k in numeric_places)
+        figures = ((any_number(cells[k]), seconds(cells[k])) for k in numeric_places)
+        return filled and bool(numeric) and (None, None) not in figures
 
     for number, cells in above:
         if number not in skip and number is not None and like_record(cells):
@@ -50,16 +76,22 @@ def extract(
                 f"them, or leave it out with skip=[{number!r}]."
             )
 
-    table = Table(grid, [], {name: [] for name in wanted})
+    table = Table(grid, places)
+    columns = [(k, table.cells.setdefault(name, [])) for name, k in places.items()]
+    for k, heading in enumerate(map(tidy, header)):
+        if k not in places.values() and heading not in table.unused and of_interest(heading):
+            columns.append((k, table.unused.setdefault(heading, [])))
+    last: deque[Sequence[Any]] = deque(maxlen=_LAST)
     widths: dict[bool, Any] = {}
     for number, cells in rows:
         first = next(filter(None, map(fold, cells)), None)
         if first is None or number in skip:
+            table.breaks.append(len(table.index))
             continue
-        if _SUMMARY.fullmatch(first):
+        if _SUMMARY.fullmatch(first) and number not in keep:
             raise DataError(
                 f"Row {number} begins with {first!r}, so it looks like a summary and not a "
-                f"record. Leave it out with skip=[{number!r}]."
+                f"record. Leave it out with skip=[{number!r}], or keep it with keep=[{number!r}]."
             )
         if grid.delimiter is not None:
             if any(like_record(line.split(grid.delimiter)) for line in _inner_lines(cells)):
@@ -69,9 +101,16 @@ def extract(
             if len(cells) > len(header) and any(map(tidy, cells[len(header) :])):
                 raise _overflow(number, grid.delimiter)
             widths.setdefault(len(cells) > len(header), number)
+        for text in (first, fold(number)) if isinstance(number, str) else (first,):
+            if not text.isdigit() and SUMMARY_WORD.search(text):
+                table.titles[len(table.index)] = text
+        if len(table.first) < _FIRST:
+            table.first.append(cells)
+        last.append(cells)
         table.index.append(number)
-        for name, k in places.items():
-            table.cells[name].append(cells[k] if k < len(cells) else None)
+        for k, column in columns:
+            column.append(cells[k] if k < len(cells) else None)
+    table.last.update(enumerate(last, len(table.index) - len(last)))
     # A split cell can push an empty last cell over the edge, unseen but for the row's length.
     if len(widths) > 1 and len(header) - 1 not in places.values():
         raise _overflow(widths[True], grid.delimiter)

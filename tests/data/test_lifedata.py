@@ -34,7 +34,6 @@ def test_counts_and_round_trip(rows):
         ({"time": [1, None, np.nan]}, "time is missing in rows 1, 2"),
         ({"time": [1, 2, np.inf]}, "time is infinite in row 2"),
         ({"time": [1, "two", 3]}, "time is not a number in row 1"),
-        ({"time": [0, 2, 3]}, "failure is at time 0 in row 0"),
         ({"time": pd.Series([1, -2, 3], list("xyz"))}, r"negative in row y\."),
         ({"time": pd.to_timedelta([1, 2, 3], "D")}, "dates or durations"),
         ({"entry": [1, 0, 4]}, "entry is not before time in rows 0, 2"),

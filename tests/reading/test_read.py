@@ -5,7 +5,6 @@ import io
 import re
 import zipfile
 
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -13,6 +12,7 @@ from hypothesis import strategies as st
 
 import crlib as cr
 from crlib.reading import _sources
+from tests.reading.files import workbook
 
 CLEAN = "hours,mode\n1204.5,usé\n980,usé\n15,shaft\n2000,censored\n"
 RECORDS = [(1204.5, "usé"), (980, "usé"), (15, "shaft"), (2000, "censored")]
@@ -24,16 +24,6 @@ def read(content, **options):
     source = io.BytesIO(content) if isinstance(content, bytes) else content
     data = cr.read(source, **{"time": "hours", "cause": "mode"} | options)
     return list(zip(data.time, data.cause, strict=True))
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -207,7 +207,7 @@ def _each(function: Callable[[float], float], values: ArrayLike) -> Array:
 
 
 def _present(x: ArrayLike) -> Array:
-    values = np.asarray(x, dtype=float)
+    values = _checks.floats(x, "x")
     if np.isnan(values).any():
         raise ValueError("x has a missing value.")
     return values

@@ -31,6 +31,9 @@ from crlib.models._structures import Structure
 if TYPE_CHECKING:
     import pandas as pd
 
+#: The memory that the observed information needs grows as the cube of this.
+_MOST_PARAMETERS = 500
+
 
 def fit(model: Structure, data: LifeData) -> Fit:
     """Return the fit, or raise an error that says why there is none."""
@@ -122,6 +125,12 @@ class Fit(Tabular, Distribution):
     def _covariance(self, kind: str) -> Array:
         """Return the inverse of the information, in the chart's coordinates."""
         if _checks.choice(kind, "information", ("observed", "expected")) not in self._covariances:
+            if len(self._w) > _MOST_PARAMETERS:
+                raise EstimationError(
+                    f"The model has {len(self._w):,} parameters for {len(self.causes):,} causes, "
+                    f"and standard errors and intervals are limited to {_MOST_PARAMETERS}. Are "
+                    "the labels serial numbers or free text? Group them into fewer causes."
+                )
             compute = _information.observed if kind == "observed" else _information.expected
             self._covariances[kind] = np.linalg.inv(compute(self._chart, self._w))
         return self._covariances[kind]

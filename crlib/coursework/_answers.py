@@ -1,6 +1,7 @@
 """The kinds of answer that can be checked: numbers, functions and SymPy expressions."""
 
 import copy
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -8,6 +9,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+_PERCENTAGE = re.compile(r"\s*([+-]?\d*[.,]?\d+)\s*%\s*")
+_MORE_DIGITS = (
+    "That is close, but too rounded to judge. Give more digits: three significant figures."
+)
 
 
 class UnreadableError(Exception):
@@ -38,21 +44,74 @@ class Key(ABC):
     def difference(self, given: Any, wanted: Any) -> str | None:
         """Return None if two read answers agree; otherwise what can be said, which may be ''."""
 
+    def mistake(self, given: Any) -> str | None:
+        """Return the hint for the foreseen mistake that a read answer agrees with, if any."""
+        foreseen = self.mistakes.items()
+        return next((h for h, m in foreseen if self.difference(given, self.read(m)) is None), None)
+
+    def verdict(self, given: Any) -> tuple[bool, str]:
+        """Say whether a read answer is right, and what to tell the student."""
+        difference = self.difference(given, self.read(self.expected))
+        if difference is None:
+            return True, "Right."
+        return False, self.mistake(given) or f"{difference} {self.hint}".strip()
+
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Key):
-    """A number, or several in a stated order. By default three significant figures pass."""
+    """A number, or several in a stated order. A correct rounding to two figures passes.
+
+    If it is a `probability`, it may also be given as a percentage.
+    """
 
     rtol: float = 5e-3
     atol: float = 0.0
+    probability: bool = False
 
     def read(self, answer: Any) -> Any:
-        """Return the answer as an array."""
+        """Return the answer as an array. Text such as "16%" is the number 0.16."""
+        if isinstance(answer, str) and (match := _PERCENTAGE.fullmatch(answer)):
+            answer = float(match[1].replace(",", ".")) / 100
         return _numbers(answer)
 
     def difference(self, given: Any, wanted: Any) -> str | None:
-        """Compare within the tolerance."""
+        """Compare within the tolerance, or the rounding."""
+        if given.shape == wanted.shape:
+            given = np.where(_is_rounding(given, wanted, 2, 0.5), wanted, given)
         return _compare(given, wanted, self.rtol, self.atol)
+
+    def verdict(self, given: Any) -> tuple[bool, str]:
+        """Allow, too, for a percentage and for too few digits."""
+        right, message = super().verdict(given)
+        wanted = self.read(self.expected)
+        if given.shape != wanted.shape:
+            return right, message
+        exact = np.isclose(given, wanted, rtol=self.rtol, atol=self.atol)
+        mistaken = self.mistake(given) is not None
+        if right:  # Two figures may not tell the answer from a mistake.
+            return (False, _MORE_DIGITS) if mistaken and not exact.all() else (right, message)
+        if mistaken:
+            return right, message
+        if self.difference(given / 100, wanted) is None:
+            if self.probability and self.verdict(given / 100)[0]:
+                return True, "Right, as a percentage."
+            return False, "That looks like a percentage. Divide it by 100."
+        if self.probability and (hint := self.mistake(given / 100)):
+            return False, f"{hint} (Your answer was read as a percentage.)"
+        if np.all(exact | _is_rounding(given, wanted, 1, 0.5) | _is_rounding(given, wanted, 2, 1)):
+            return False, _MORE_DIGITS
+        if np.allclose(given, wanted, rtol=0.02, atol=0):
+            message += " You are within 2%, so you may only have rounded along the way."
+        return False, message
+
+
+def _is_rounding(given: Any, wanted: Any, figures: int, within: float) -> Any:
+    """Say of each number whether it has so many figures, and is ``within`` units of the last."""
+    unit = 10.0 ** (np.floor(np.log10(np.abs(np.where(wanted == 0, 1, wanted)))) + 1 - figures)
+    with np.errstate(all="ignore"):  # the answer may be anything
+        digits = given / unit
+        short = np.abs(digits - np.round(digits)) < 1e-6
+        return short & (wanted != 0) & (np.abs(digits - wanted / unit) <= within + 1e-6)
 
 
 @dataclass(frozen=True, kw_only=True)

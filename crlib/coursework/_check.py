@@ -39,8 +39,9 @@ class Feedback:
 def check(exercise: str, answer: object) -> Feedback:
     """Check your answer to an exercise, and get a hint if it is wrong.
 
-    Numbers are compared within a tolerance, SymPy expressions by their values at many points
-    (priors up to a constant factor), and functions on several inputs.
+    Numbers need two correct significant figures, and a probability may be a percentage. SymPy
+    expressions are compared by their values at many points (priors up to a constant factor), and
+    functions on several inputs.
 
     Parameters
     ----------
@@ -72,12 +73,7 @@ def judge(key: Key, answer: object) -> Feedback:
         given = key.read(answer)
         if is_blank(given):
             return blank
-        difference = key.difference(given, key.read(key.expected))
+        right, message = key.verdict(given)
     except UnreadableError as error:
-        return Feedback(False, f"Not yet. {error}")
-    if difference is None:
-        return Feedback(True, "Right.")
-    for hint, mistake in key.mistakes.items():
-        if key.difference(given, key.read(mistake)) is None:
-            return Feedback(False, f"Not yet. {hint}")
-    return Feedback(False, " ".join(filter(None, ["Not yet.", difference, key.hint])))
+        right, message = False, str(error)
+    return Feedback(right, message if right else f"Not yet. {message}")

@@ -6,7 +6,7 @@ import json
 import sys
 from pathlib import Path
 
-from crlib.coursework._student import without_solutions
+from crlib.coursework._student import for_students
 
 _SUFFIXES = (".ipynb", ".md", ".bib", ".svg")
 _NEEDED = ("ipywidgets", "jupyterlab_myst", "matplotlib", "openpyxl", "sympy")
@@ -21,7 +21,7 @@ def _book() -> Path:
 def _content(page: Path, *, student: bool) -> bytes:
     if not (student and page.suffix == ".ipynb"):
         return page.read_bytes()
-    notebook = without_solutions(json.loads(page.read_bytes()))
+    notebook = for_students(json.loads(page.read_bytes()))
     return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
 
 

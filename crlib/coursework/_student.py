@@ -1,4 +1,4 @@
-"""A chapter without its worked solutions."""
+"""A chapter without its worked solutions, or the authors' checks on its prose."""
 
 import re
 from typing import Any
@@ -32,8 +32,16 @@ def in_solution(cells: list[dict[str, Any]]) -> list[bool]:
     return flags
 
 
-def without_solutions(notebook: dict[str, Any]) -> dict[str, Any]:
-    """Return a notebook, given as its JSON, with its exercises but not their solutions."""
+def for_students(notebook: dict[str, Any]) -> dict[str, Any]:
+    """Return a notebook, given as its JSON, with its exercises but not their solutions.
+
+    The cells that the web page leaves out go too. They hold the prose to the numbers that the
+    authors got, and would stop a student who changed a seed.
+    """
     cells = notebook["cells"]
-    kept = [cell for cell, solved in zip(cells, in_solution(cells), strict=True) if not solved]
+    kept = [
+        cell
+        for cell, solved in zip(cells, in_solution(cells), strict=True)
+        if not solved and "remove-cell" not in cell["metadata"].get("tags", ())
+    ]
     return {**notebook, "cells": kept}

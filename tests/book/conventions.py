@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 from crlib.coursework import _keys, check
-from crlib.coursework._student import in_solution, without_solutions
+from crlib.coursework._student import for_students, in_solution
 
 
 def read(path):
@@ -63,12 +63,18 @@ def needs_nothing_from_its_solutions(path):
     ruff = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821"]
     result = subprocess.run(
         [*ruff, "--output-format=concise", "--stdin-filename=student.ipynb"],
-        input=json.dumps(without_solutions(read(path))),
+        input=json.dumps(for_students(read(path))),
         capture_output=True,
         encoding="utf-8",
         check=False,
     )
     assert result.returncode == 0, result.stdout + result.stderr
+
+
+def checks_on_the_prose_stay_with_the_authors(path):
+    ours = "# What the text says"
+    assert ours in text(path, "code")
+    assert ours not in json.dumps(for_students(read(path))), "tag that cell remove-cell"
 
 
 RULES = [
@@ -77,4 +83,5 @@ RULES = [
     three_exercises_check_themselves,
     blanks_and_mistakes_fail,
     needs_nothing_from_its_solutions,
+    checks_on_the_prose_stay_with_the_authors,
 ]

@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,7 +7,7 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crlib.coursework import check
+from crlib.coursework import _keys, check
 from crlib.coursework._answers import Expression, Function, Number
 from crlib.coursework._check import judge
 
@@ -105,6 +107,64 @@ def test_three_significant_figures_pass_and_a_per_cent_off_does_not(value):
     key = Number(value, **HINTS)
     assert judge(key, float(f"{value:.3g}"))
     assert not judge(key, 1.01 * value)
+
+
+NUMBERS = {
+    label: key
+    for chapter in _keys.chapters()
+    for label, make in _keys.of_chapter(chapter).items()
+    if "Number(" in inspect.getsource(make) and (key := make())
+}
+
+
+def rounded(values, figures, scale=1):
+    return [float(f"{scale * value:.{figures}g}") for value in np.ravel(values)]
+
+
+@pytest.mark.parametrize("label", NUMBERS)
+def test_every_answer_and_mistake_is_known_when_rounded(label):
+    key = NUMBERS[label]
+    for figures in (2, 3, 4):
+        assert judge(key, rounded(key.expected, figures)).message == "Right."
+        percentage = judge(key, rounded(key.expected, figures, 100))
+        assert percentage.right == key.probability
+        # A rate of 0.1 has a mean life of 10, and that mistake is the likelier.
+        assert ("reciprocal" if label == "ex-02-exposure" else "percentage") in percentage.message
+        for hint, mistake in key.mistakes.items():
+            assert hint in judge(key, rounded(mistake, figures)).message
+
+
+@pytest.mark.parametrize(
+    ("label", "answer", "right", "message"),
+    [
+        ("ex-12-agree", -1.8, True, "Right."),
+        ("ex-12-agree", -2, False, "more digits"),
+        ("ex-12-agree", -1.7, False, "sum of their variances"),
+        ("ex-12-agree", -1.83, False, "rounded along the way"),
+        ("ex-13-rules", 0.16, True, "Right."),
+        ("ex-13-rules", 0.15, False, "more digits"),
+        ("ex-13-rules", 0.161, False, "chi-squared distribution"),
+        ("ex-13-rules", 16, True, "as a percentage"),
+        ("ex-13-rules", "16%", True, "Right."),
+        ("ex-13-rules", "15,7 %", True, "Right."),
+        ("ex-13-rules", "0.16%", False, "chi-squared distribution"),
+        ("ex-13-rules", 31.7, False, "twice the gain"),
+        ("ex-13-rules", np.inf, False, "chi-squared distribution"),
+        ("ex-14-dates", 11.8, False, "Divide it by 100"),
+        ("ex-14-scale", 1.2e-4, True, "Right."),
+        ("ex-14-scale", 1.3e-4, True, "Right."),
+    ],
+)
+def test_roundings_and_percentages(label, answer, right, message):
+    feedback = check(label, answer)
+    assert (feedback.right, message in feedback.message) == (right, True)
+
+
+def test_a_rounding_that_a_mistake_shares_is_not_judged():
+    key = Number(0.163, mistakes={"That is the MLE.": 0.157}, hint="Look again.")
+    assert not judge(key, 0.16)
+    assert "more digits" in judge(key, 0.16).message
+    assert judge(key, 0.163)
 
 
 def test_hint_stays_text():

@@ -18,6 +18,7 @@ def folder(tmp_path, monkeypatch):
         new_code_cell("alpha = 'secret'"),
         new_markdown_cell(END),
         new_markdown_cell(f"{START}Another secret.{END}"),
+        new_code_cell("assert round(mean, 2) == 0.37", metadata={"tags": ["remove-cell"]}),
         new_markdown_cell("Further reading."),
     ]
     nbformat.write(new_notebook(cells=cells), tmp_path / "01-a.ipynb")
@@ -32,7 +33,7 @@ def test_full_edition_is_the_book(folder, tmp_path):
         assert (folder / name).read_bytes() == (tmp_path / name).read_bytes()
 
 
-def test_student_edition_lacks_only_the_solutions(folder):
+def test_student_edition_lacks_only_the_solutions_and_the_checks_on_the_prose(folder):
     _command.main(["notebooks", str(folder), "--student"])
     notebook = nbformat.read(folder / "01-a.ipynb", as_version=4)
     nbformat.validate(notebook)

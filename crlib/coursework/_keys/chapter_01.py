@@ -11,6 +11,7 @@ def by_hand() -> Key:
     data = cr.LifeData([1, 2, 3, 4, 5, 6], [0, 1, 1, 2, 2, 0], censored=0)
     return Number(
         cr.aalen_johansen(data).incidence(6, 2),
+        probability=True,
         mistakes={
             "That is one minus Kaplan–Meier, which treats cause 1 as censoring.": (
                 1 - cr.kaplan_meier(data, 2).survival(6)

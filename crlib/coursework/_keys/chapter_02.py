@@ -28,6 +28,7 @@ def used() -> Key:
     fit = cr.MarshallOlkin(cr.Weibull()).fit(cr.datasets.transformers())
     return Number(
         fit.survival(30) / fit.survival(20),
+        probability=True,
         mistakes={
             "We already know that it has reached 20.": fit.survival(30),
             "That is for a new transformer.": fit.survival(10),

@@ -9,6 +9,7 @@ def longer_list() -> Key:
     """Add a half for every cause."""
     return Number(
         (3 + 0.5) / (4 + 10 / 2),
+        probability=True,
         mistakes={
             "That is the reference prior, for a coin.": (3 + 0.5) / (4 + 1),
             "That is a flat prior, which adds 1 for each cause.": (3 + 1) / (4 + 10),

@@ -24,6 +24,7 @@ def backup() -> Key:
     one, neither = np.exp(-0.01), np.exp(-0.019)
     return Number(
         1 - 2 * one + neither,
+        probability=True,
         mistakes={
             "That is for independent generators.": (1 - one) ** 2,
             "That is the chance that at least one fails.": 1 - neither,

@@ -11,6 +11,7 @@ def doubling() -> Key:
     """Find a Gompertz survival from a doubling time."""
     return Number(
         cr.Gompertz().survival(10, 0.01, np.log(2) / 5),
+        probability=True,
         mistakes={
             "The shape is log 2 over the doubling time.": cr.Gompertz().survival(10, 0.01, 1 / 5),
             "The hazard is 0.04 only at the end. Integrate it.": np.exp(-0.04 * 10),

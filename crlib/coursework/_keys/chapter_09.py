@@ -31,6 +31,7 @@ def one_eye() -> Key:
     fit = _fit()
     return Number(
         fit.marginal_survival(2, "treated"),
+        probability=True,
         mistakes={
             "The common shock blinds this eye too.": np.exp(-fit.cumulative_hazard(2, "treated")),
             "That is the chance that both eyes still see.": fit.survival(2),
@@ -61,6 +62,7 @@ def benefit() -> Key:
     a, b = counts["treated"] + 0.5, counts["untreated"] + 0.5
     return Number(
         stats.beta.cdf(0.5, a, b),
+        probability=True,
         mistakes={
             "That is the chance that the treated eye does worse.": stats.beta.sf(0.5, a, b),
             "That is P(p₁ < ½). Compare p₁ with p₂.": stats.beta.cdf(

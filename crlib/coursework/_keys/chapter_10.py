@@ -9,6 +9,7 @@ def removal() -> Key:
     """Count the spares that left and those that stayed."""
     return Number(
         6 / 19,
+        probability=True,
         mistakes={
             "The last removal is forced, so it says nothing about the probability.": 7 / 20,
             "A spare faces the draw again at every failure until it leaves.": 6 / 7,

@@ -25,6 +25,7 @@ def rules() -> Key:
     """Find the level of the test that AIC amounts to."""
     return Number(
         float(stats.chi2(1).sf(2)),
+        probability=True,
         mistakes={
             "It is twice the gain that is chi-squared.": float(stats.chi2(1).sf(1)),
             "That is how often the simpler model wins.": float(stats.chi2(1).cdf(2)),

@@ -30,6 +30,7 @@ sphinx:
     book_citations: book/_ext
     book_execution: book/_ext
     book_numbering: book/_ext
+    book_parallel: book/_ext
   recursive_update: true
   config:
     language: en

@@ -5,16 +5,22 @@ import numpy as np
 from crlib._typing import Array, Number
 
 #: Relative. It covers an age of two days found by subtracting calendar years.
-TOLERANCE = 1e-10
+_TOLERANCE = 1e-10
 
 
 def earlier(a: Number, b: Number) -> Array:
     """Say whether age ``a`` comes before age ``b`` by more than rounding."""
-    return np.asarray(a < b * (1 - TOLERANCE))
+    return np.asarray(a < b * (1 - _TOLERANCE))
+
+
+def ranges(ages: Array) -> tuple[Array, Array]:
+    """Return, for each age, the least and the greatest of those that are tied with it."""
+    distinct, place = np.unique(ages, return_inverse=True)
+    edges = earlier(np.r_[-np.inf, distinct], np.r_[distinct, np.inf])
+    group = (np.cumsum(edges) - 1)[place]
+    return distinct[edges[:-1]][group], distinct[edges[1:]][group]
 
 
 def merged(ages: Array) -> Array:
     """Return the ages, with each group of tied ones replaced by its least."""
-    distinct, place = np.unique(ages, return_inverse=True)
-    first = earlier(np.r_[-np.inf, distinct][:-1], distinct)
-    return np.asarray(distinct[first][np.cumsum(first) - 1][place])
+    return ranges(ages)[0]

@@ -1,6 +1,11 @@
 """Settings shared by every test."""
 
+import os
+
 from hypothesis import HealthCheck, settings
+
+# There is a worker on each core already. The workers and their kernels inherit this.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 # The same examples on every run, and no verdict that depends on how busy the machine is.
 settings.register_profile(

@@ -29,15 +29,17 @@ class RiskTable:
         if not isinstance(data, LifeData):
             raise TypeError(f"data must be a cr.LifeData, not a {type(data).__name__}.")
         after = _checks.positive(after, "after", zero=True)
+        least, greatest = _ties.ranges(np.r_[data.time, data.entry])
+        time, (leaving, entry) = least[: len(data)], np.split(greatest, 2)
         kept = data.count > 0
-        if after or not np.any(kept & (data.time == 0) & (data._code != CENSORED)):
-            kept &= _ties.earlier(after, data.time)
+        if after or not np.any(kept & (time == 0) & (data._code != CENSORED)):
+            kept &= time > after
         if after and not kept.any():
             raise EstimationError(f"No unit was watched after age {after:g}.")
-        ages = np.r_[data.time[kept], np.maximum(data.entry[kept], after)]
-        self._time, entry = np.split(_ties.merged(ages), 2)
+        # A step comes at the first of some tied ages, and the risk set lasts until the last.
+        self._time, self._leaving = time[kept], leaving[kept]
         # However briefly a unit was watched, it was at risk when it left.
-        self._entry = np.minimum(entry, self._time * (1 - 2 * _ties.TOLERANCE))
+        self._entry = np.clip(entry[kept], after, np.nextafter(self._time, 0))
         self._count, self._code = data.count[kept], data._code[kept]
         self.start = float(self._entry.min()) if kept.any() else 0.0
         self.end = float(self._time.max(initial=0.0))
@@ -52,15 +54,14 @@ class RiskTable:
 
     def at_risk(self, t: Array) -> Array:
         """Return the number of units under watch just before each age."""
-        watched = self._before(self._entry, t) - self._before(self._time, t)
+        watched = self._before(self._entry, t) - self._before(self._leaving, t)
         if 0 in self.times[:1]:
             return np.where(t == 0, self._count[self._entry == 0].sum(), watched)
         return np.asarray(watched)
 
     def _before(self, ages: Array, t: Array) -> Array:
         order = np.argsort(ages)
-        passed = np.searchsorted(ages[order], t * (1 - _ties.TOLERANCE))
-        return np.asarray(np.r_[0, np.cumsum(self._count[order])][passed])
+        return np.asarray(np.r_[0, np.cumsum(self._count[order])][np.searchsorted(ages[order], t)])
 
     def failures(self, cause: Any = None) -> Array:
         """Return the failures at each of `times`, from one cause or by default from any."""
@@ -77,8 +78,9 @@ class RiskTable:
 
     def read(self, steps: Array, t: ArrayLike, first: float = 0.0) -> Array:
         """Return a step curve at ages ``t``, given its value at each of `times` and before them."""
-        reached = np.searchsorted(self.times * (1 - _ties.TOLERANCE), _checks.ages(t), "right")
-        return np.asarray(np.r_[first, steps])[reached]
+        return np.asarray(np.r_[first, steps])[
+            np.searchsorted(self.times, _checks.ages(t), "right")
+        ]
 
     def product_limit(self, failures: Array) -> tuple[Array, Array]:
         """Return Π (1 − d/n) and the terms d/(n(n − d)) of Greenwood's formula."""

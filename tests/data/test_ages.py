@@ -46,15 +46,20 @@ def test_step_curves_are_those_of_whole_numbers(units, parts):
     def age(ticks):
         return (1990 + (born + ticks) / parts) - (1990 + born / parts)
 
-    rounded, ticks = cr.LifeData(age(entry + watched), cause, age(entry)), np.arange(9)
-    for after in range(min(2, int(exact.time.max()))):
-        ours, right = (
-            cr.aalen_johansen(rounded, after=after / parts),
-            cr.aalen_johansen(exact, after=after),
-        )
+    rounded = cr.LifeData(age(entry + watched), cause, age(entry))
+    for after in (0, 0.5, 1.5)[: int(exact.time.max()) + 1]:
+        ours = cr.aalen_johansen(rounded, after=after / parts)
+        right = cr.aalen_johansen(exact, after=after)
         assert_allclose(ours.to_frame(), right.to_frame(), atol=1e-12)
-        assert_allclose(ours.survival(ticks / parts), right.survival(ticks))
-        assert_allclose(ours.at_risk(ticks / parts), right.at_risk(ticks))
+        assert_allclose(ours.survival(rounded.time), right.survival(exact.time))
+        assert_allclose(ours.at_risk(rounded.time), right.at_risk(exact.time))
+        assert len(ours.notes) == len(right.notes)
+
+
+def test_a_curve_can_be_read_just_before_a_step():
+    curve = cr.kaplan_meier(cr.LifeData([50, 70], "a"))
+    assert list(curve.survival([np.nextafter(50, 0), 50])) == [1, 0.5]
+    assert list(curve.at_risk([50, np.nextafter(50, 51)])) == [2, 1]
 
 
 @pytest.mark.parametrize("scale", [1e-15, 1, 1e9])
@@ -88,7 +93,7 @@ def test_failures_at_age_0_count_in_the_step_curves():
     peer = KaplanMeierFitter().fit(time, np.not_equal(cause, "censored"))
     assert_allclose(cr.kaplan_meier(data).survival(t), peer.predict(t))
     assert_allclose(
-        np.transpose(cr.kaplan_meier(data).band(t[:4]))[[0, 2, 3]], peer.confidence_interval_[:3]
+        np.transpose(cr.kaplan_meier(data).band(t[:4]))[[0, 2, 3]], peer.confidence_interval_.iloc[:3]
     )
     assert_allclose(cr.nelson_aalen(data, "a").cumulative_hazard([0, 1]), [1 / 7, 1 / 7 + 1 / 4])
     assert_allclose(cr.aalen_johansen(data).incidence([0, 2], "b"), [1 / 7, 1 / 7 + 5 / 7 / 4])

@@ -181,7 +181,7 @@ def test_labels_show_as_typed():
 @pytest.mark.parametrize("family", [cr.Weibull, cr.Gompertz])
 def test_a_long_list_fits_as_its_short_table_of_counts_does(kind, family):
     rng = np.random.default_rng(0)
-    times, causes = rng.weibull(1.5, 40), np.tile(["a", "b", "censored", "masked"], 10)
+    times, causes = rng.weibull(1.5, 40), np.tile(["a", "b", "censored", "unknown"], 10)
     counts = rng.integers(1500, 2500, 40)  # several pieces of records, and a part of one
     short = kind(family()).fit(cr.LifeData(times, causes, count=counts))
     long = kind(family()).fit(cr.LifeData(np.repeat(times, counts), np.repeat(causes, counts)))

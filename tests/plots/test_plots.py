@@ -98,7 +98,7 @@ def test_a_messy_spreadsheet_reaches_a_checked_fit_and_a_plot_in_five_lines(tmp_
     path = tmp_path / "eyes.csv"
     path.write_text("\n".join(["Clinic, 1989", "", "Years;Eye", *rows, ";"]), encoding="utf-16")
 
-    data = cr.read(path, time="years", cause="eye", decimal=",")
+    data = cr.read(path, time="years", cause="eye", causes=["treated", "untreated"], decimal=",")
     fit = cr.MarshallOlkin(cr.Weibull()).fit(data)
     test = cr.diagnostics.kolmogorov_smirnov(fit, 200, rng=0)
     ax = cr.plots.incidence(fit, unit="years")

@@ -146,7 +146,7 @@ def read(
     settled = [role for role, name in (("entry", entry), ("count", count)) if name is not None]
     _unused.question_numbers(unused, settled, data.time)
     if status is None:
-        _unused.question_statuses(unused, data._code == CENSORED)
+        _unused.question_statuses(unused, data._code == CENSORED, pooled=cause is None)
     return data
 
 

@@ -97,11 +97,15 @@ def statuses(unused: Mapping[str, Sequence[Any]]) -> Iterator[tuple[str, Array]]
             yield heading, np.array(labels, dtype=object)
 
 
-def question_statuses(unused: Mapping[str, Sequence[Any]], censored: Array) -> None:
-    """Warn of a column that seems to disagree about which units failed."""
+def question_statuses(unused: Mapping[str, Sequence[Any]], censored: Array, pooled: bool) -> None:
+    """Warn of a column that seems to disagree about which units failed.
+
+    If the failures are ``pooled``, with no column of causes read, a blank may be a survivor too.
+    """
+    signs = ("s", "c", "") if pooled else ("s", "c")
     for heading, labels in statuses(unused):
         working, failed = set(labels[censored]), set(labels[~censored])
-        kinds = {"survivor" if text in ("", "s", "c") else meaning(text) for text in failed}
+        kinds = {"survivor" if text in signs else meaning(text) for text in failed}
         if working:
             disagrees = bool((working & failed) - {""})
         else:
@@ -109,8 +113,9 @@ def question_statuses(unused: Mapping[str, Sequence[Any]], censored: Array) -> N
             named = "failure" in kinds or plain(heading) == "status"
             disagrees = (mixed and named) or ("survivor" in kinds and failed != {""})
         if disagrees:
+            argument = "cause" if pooled and re.search("cause|mode", plain(heading)) else "status"
             doubt(
                 f"The column {heading!r} is not used, and seems to disagree about which units "
-                f"failed. If it says which did, pass status={heading!r}, and name its label for a "
-                f"survivor in censored=. If not, silence this with ignore=[{heading!r}]."
+                f"failed. If it says which did, pass {argument}={heading!r}, and name its label "
+                f"for a survivor in censored=. If not, silence this with ignore=[{heading!r}]."
             )

@@ -93,7 +93,8 @@ def test_failures_at_age_0_count_in_the_step_curves():
     peer = KaplanMeierFitter().fit(time, np.not_equal(cause, "censored"))
     assert_allclose(cr.kaplan_meier(data).survival(t), peer.predict(t))
     assert_allclose(
-        np.transpose(cr.kaplan_meier(data).band(t[:4]))[[0, 2, 3]], peer.confidence_interval_.iloc[:3]
+        np.transpose(cr.kaplan_meier(data).band(t[:4]))[[0, 2, 3]],
+        peer.confidence_interval_.iloc[:3],
     )
     assert_allclose(cr.nelson_aalen(data, "a").cumulative_hazard([0, 1]), [1 / 7, 1 / 7 + 1 / 4])
     assert_allclose(cr.aalen_johansen(data).incidence([0, 2], "b"), [1 / 7, 1 / 7 + 5 / 7 / 4])

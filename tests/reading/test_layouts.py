@@ -185,6 +185,8 @@ def test_every_unit_failed():
     assert data.counts == {"failure": 2, "censored": 1}
     with pytest.warns(cr.DataWarning, match="pass status='state'"):
         read(RIG, time="hours", cause=None, ignore="mode")
+    with pytest.warns(cr.DataWarning, match="pass cause='mode'"):
+        read(RIG, time="hours", cause=None, ignore="state")
 
 
 def test_a_merged_label_counts_in_each_of_its_rows():

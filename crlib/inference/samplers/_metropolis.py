@@ -56,7 +56,8 @@ def metropolis(
                 step[i] *= np.exp(2 * (accept.mean() - _TARGET) / np.sqrt(1 + sweep))
         trace[sweep] = state
     rates = accepted / (schedule.sweeps - schedule.burn_in)
-    kept = at_values(first, free, schedule.keep(trace.transpose(2, 0, 1)).T)
+    fixed = transport.point({})  # has a single value of each shape that the chains do not move
+    kept = at_values(fixed, free, schedule.keep(trace.transpose(2, 0, 1)).T)
     return Draws(
         transport,
         kept.map(lambda x: np.broadcast_to(x, schedule.size * schedule.chains)),

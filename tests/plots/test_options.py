@@ -1,0 +1,89 @@
+"""Bands and curves follow the level, the starting age, the counts and the masking."""
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import crlib as cr
+
+MODEL = cr.MarshallOlkin(cr.Exponential())
+# Ten failures, of which two are masked, in 40 units of exposure that begin at age 1.
+LATE = cr.LifeData([2, 3, 5, 5.4], ["a", "b", "unknown", "censored"], [1] * 4, [6, 2, 2, 5])
+FIT, POST = MODEL.fit(LATE), MODEL.posterior(LATE)
+RATE, TOTAL = 10 / 40, stats.gamma(10, scale=1 / 40)
+
+
+@pytest.fixture
+def ax():
+    return Figure().subplots()
+
+
+def line(ax, label):
+    return next(each for each in ax.lines if each.get_label() == label).get_data()
+
+
+def band(ax):
+    """Return the ages of the first shaded area, and its lower and upper edges."""
+    x, y = ax.collections[0].get_paths()[0].vertices.T
+    t = np.unique(x)
+    return t, np.array([(y[x == age].min(), y[x == age].max()) for age in t]).T
+
+
+def test_a_fitted_band_is_the_log_interval_at_the_level_asked_for(ax):
+    _, edges = band(cr.plots.hazard(MODEL.fit(cr.LifeData([1, 2, 3, 4], "a")), level=0.6, ax=ax))
+    exact = 0.4 * np.exp(np.array(stats.norm.interval(0.6)) / 4**0.5)
+    assert_allclose(edges / exact[:, None], 1, rtol=1e-5)
+
+
+def test_a_posterior_band_leaves_half_of_the_rest_in_each_tail(ax):
+    t, edges = band(cr.plots.survival(POST, level=0.6, ax=ax))
+    below = TOTAL.sf(-np.log(edges) / (t - 1))
+    assert np.abs(below.T - [0.2, 0.8]).max() < 4 * (0.16 / 1000) ** 0.5
+
+
+@pytest.mark.parametrize(
+    ("plot", "limits"),
+    [
+        (cr.plots.survival, cr.kaplan_meier(LATE).band(5.4, level=0.6)),
+        (cr.plots.incidence, cr.aalen_johansen(LATE).band(5.4, "a", level=0.6)),
+    ],
+    ids=["survival", "incidence"],
+)
+def test_the_band_of_a_step_curve_has_the_level_asked_for(plot, limits, ax):
+    assert_allclose(band(plot(LATE, level=0.6, ax=ax))[1][:, -1], limits)
+
+
+@pytest.mark.parametrize(("after", "start"), [(0, 1), (2.5, 2.5)])
+def test_fitted_incidences_are_those_recorded_among_units_that_reach_the_start(after, start, ax):
+    cr.plots.incidence(FIT, level=None, after=after, ax=ax)
+    for cause, share in (("a", 0.6), ("b", 0.2), ("unknown", 0.2)):
+        t, y = line(ax, cause)
+        assert_allclose(y, share * -np.expm1(-RATE * (t - start)))
+
+
+@pytest.mark.parametrize(("cause", "failures"), [(None, 10), ("a", 6)])
+def test_weibull_paper_shows_the_recorded_hazard_since_the_start(cause, failures, ax):
+    t, y = line(cr.plots.probability(FIT, cause, ax=ax), "Fit")
+    assert_allclose(y, failures / 40 * (t - 1))
+
+
+@pytest.mark.parametrize("on", ["ages", "residuals"])
+def test_quantiles_allow_for_counts_and_late_entry(on, ax):
+    """Of 15 units, 9, 7 and 5 are left after the three failure ages."""
+    heights, spells = -np.log(np.array([12, 8, 6]) / 15), np.array([1, 2, 4])
+    exact = {"ages": [1 + heights / RATE, 1 + spells], "residuals": [heights, RATE * spells]}
+    assert_allclose(cr.plots.qq(FIT, on=on, ax=ax).lines[-1].get_data(), exact[on])
+
+
+def test_the_shaded_interval_has_the_kind_and_level_asked_for(ax):
+    x, _ = band(cr.plots.posterior(POST, "total_rate", kind="hpd", level=0.6, ax=ax))
+    assert_allclose(TOTAL.cdf(x[-1]) - TOTAL.cdf(x[0]), 0.6, rtol=1e-5)
+    assert_allclose(TOTAL.pdf(x[0]), TOTAL.pdf(x[-1]), rtol=1e-3)
+
+
+def test_a_profile_is_cut_at_the_level_asked_for(ax):
+    ends, heights = cr.plots.profile(FIT, "total_rate", level=0.6, ax=ax).lines[-1].get_data()
+    ratio, cut = np.divide(ends, RATE), -stats.chi2.ppf(0.6, 1) / 2
+    assert_allclose([heights, 10 * (np.log(ratio) - ratio + 1)], cut, rtol=1e-5)

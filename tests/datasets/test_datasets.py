@@ -47,6 +47,28 @@ def test_each_scheme_is_drawn_from_the_reconciled_list(number):
     assert failures <= Counter(zip(whole.time, whole.cause, strict=True))
 
 
+@pytest.mark.parametrize("number", range(1, 10))
+def test_each_scheme_removes_its_units_at_the_failures_that_the_table_names(number):
+    scheme, table = cr.datasets.appliance_scheme(number), cr.datasets.table("appliance_schemes")
+    rows, gone = table[table["scheme"] == number], scheme.cause == "censored"
+    removals = np.repeat(scheme.time[gone], scheme.count[gone])
+    assert np.array_equal(removals, np.repeat(rows["cycles"], rows["removed"]))
+
+
+def test_retinopathy_is_in_years_of_365_days():
+    days = cr.datasets.table("retinopathy")["days"].to_numpy()
+    assert 365 * cr.datasets.retinopathy().time == pytest.approx(days)
+
+
+def test_a_match_ends_at_its_earlier_goal():
+    data, table = cr.datasets.football(), cr.datasets.table("football")
+    kick, home = table["kick_goal"], table["home_goal"]
+    assert np.array_equal(data.time, np.minimum(kick, home))
+    assert np.array_equal(
+        data.cause, np.select([kick < home, home < kick], ["kick", "home"], "both")
+    )
+
+
 def test_carts_on_the_log_scale():
     months = cr.datasets.carts_first_failures().time
     assert np.exp(cr.datasets.carts_first_failures(log=True).time) == pytest.approx(months)

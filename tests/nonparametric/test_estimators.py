@@ -63,6 +63,27 @@ def test_aalen_johansen_against_lifelines(truncated, cause):
     assert np.column_stack(ours.band(t, cause)) == pytest.approx(band)
 
 
+@pytest.mark.parametrize("level", [0.5, 0.99])
+def test_one_cause_at_any_level_against_lifelines(level):
+    time, code, entry, _ = sample(truncated=True)
+    data, t = cr.LifeData(time, code, entry, censored=0), np.sort(time[code == 2])[:-1]
+    bands = {
+        lifelines.KaplanMeierFitter: (cr.kaplan_meier(data, 2).band(t, level=level), [code == 2]),
+        lifelines.NelsonAalenFitter: (cr.nelson_aalen(data, 2).band(t, level=level), [code == 2]),
+        lifelines.AalenJohansenFitter: (cr.aalen_johansen(data).band(t, 2, level=level), [code, 2]),
+    }
+    for fitter, (ours, events) in bands.items():
+        theirs = peer(fitter(alpha=1 - level), time, *events, entry=entry).confidence_interval_
+        assert np.column_stack(ours) == pytest.approx(np.sort(theirs.loc[t].to_numpy())), fitter
+
+
+def test_after_an_age_only_later_failures_count():
+    """Four units outlive age 2.5, and the first three of them fail."""
+    assert cr.kaplan_meier(SIX, after=2.5).survival(6) == pytest.approx(1 / 4)
+    assert cr.nelson_aalen(SIX, after=2.5).cumulative_hazard(6) == pytest.approx(13 / 12)
+    assert cr.aalen_johansen(SIX, after=2.5).incidence(6, 2) == pytest.approx(2 / 4)
+
+
 RECORD = st.tuples(st.integers(0, 2), st.integers(1, 4), st.integers(0, 3), st.integers(1, 3))
 
 

@@ -83,6 +83,14 @@ def test_matching_and_gamma_dirichlet_priors_have_their_published_forms():
     assert_constant_ratio([prior.log_density(model, each) for each in named], exact)
 
 
+@pytest.mark.parametrize("causes", [["a"], ["a", "b", "c", "both"]], ids=["one", "four"])
+def test_the_matching_prior_keeps_its_formula_for_other_numbers_of_rates(causes):
+    model, rates = cr.MarshallOlkin(cr.Exponential()), np.array(POINTS)[:, : len(causes)]
+    named = [{"rate": dict(zip(causes, row, strict=True))} for row in rates]
+    found = [cr.priors.matching().log_density(model, each) for each in named]
+    assert_constant_ratio(found, -np.log(rates.prod(axis=1) * rates.sum(axis=1)) / 2)
+
+
 @pytest.mark.parametrize(
     ("baseline", "cumulative", "symbols"),
     [

@@ -104,3 +104,39 @@ def test_repeats_are_rounded_to_the_nearest_step_after_entry():
     assert rounded.time == pytest.approx(
         np.maximum(np.round(2 * exact.time) / 2, exact.entry + 0.5)
     )
+
+
+def test_the_samples_of_a_test_are_rounded_too():
+    """Rounded to a step beyond them all, the ages tie, at 1 on the clock of their refit."""
+    test = diagnostics.kolmogorov_smirnov(EXPONENTIAL.fit(COUNTED), 19, resolution=100, rng=0)
+    assert_allclose(test.simulated, 1 - np.exp(-1))
+
+
+def test_failures_that_share_a_record_have_spacings_of_zero():
+    data = cr.LifeData([1, 3], "a", count=[3, 2])
+    found = diagnostics.spacings(EXPONENTIAL.at(rate={"a": 1}), data=data)
+    assert_allclose(found, [5, 0, 0, 4, 0])
+
+
+def test_units_censored_at_a_failure_were_at_risk_of_it():
+    """Kaplan–Meier falls from 1 to 3/5, and not to 1/3, where the fit is at exp(−3/13)."""
+    fit = EXPONENTIAL.fit(cr.LifeData([1, 1, 9], ["censored", "a", "a"], count=[2, 2, 1]))
+    test = diagnostics.kolmogorov_smirnov(fit, 99, rng=0)
+    assert test.distance == pytest.approx(1 - np.exp(-3 / 13))
+
+
+@pytest.mark.parametrize("on", ["residuals", "spacings"])
+def test_a_predictive_check_measures_data_and_repeats_in_the_same_way(on):
+    """The prior leaves no doubt that the rate is 1."""
+    prior = cr.priors.independent(rate=cr.priors.Gamma(1e8, 1e8))
+    post = EXPONENTIAL.posterior(cr.LifeData([0.2, 0.5, 1.1, 1.3], "a"), prior)
+    check = diagnostics.predictive_check(post, on, 10, rng=0)
+
+    def distance(data):
+        ages = np.sort(data.time)
+        values = ages if on == "residuals" else [4, 3, 2, 1] * np.diff(ages, prepend=0)
+        return stats.kstest(values, "expon").statistic
+
+    repeats = diagnostics.replicate(post, 10, rng=0)
+    assert_allclose(check.observed, distance(post.data), atol=1e-3)
+    assert_allclose(check.simulated, [distance(data) for data in repeats], atol=1e-3)

@@ -61,3 +61,27 @@ def test_e_posterior_risks_are_variances_averaged_over_the_hyperprior():
         cr.Survival(2): average((1 + 8 / b) ** -a).prod() - average((1 + 4 / b) ** (-2 * a)).prod(),
     }
     assert_allclose([post.e_risk(quantity) for quantity in exact], list(exact.values()), rtol=1e-5)
+
+
+def test_a_profile_interval_has_the_level_asked_for():
+    ratio = np.array(FIT.interval("total_rate", level=0.6)) * 26 / 9
+    assert_allclose(18 * (ratio - 1 - np.log(ratio)), stats.chi2.ppf(0.6, 1), rtol=1e-5)
+
+
+def test_a_risk_is_the_mean_of_the_loss_asked_for():
+    median, linex = TOTAL.median(), 9 * np.log1p(2 / 26) / 2
+    exact = {
+        "absolute": TOTAL.expect(lambda x: abs(x - median)),
+        cr.Linex(2): TOTAL.expect(lambda x: np.expm1(2 * (linex - x)) - 2 * (linex - x)),
+    }
+    for loss, risk in exact.items():
+        assert_allclose(POST.risk("total_rate", loss), risk, rtol=1e-4)
+
+
+def test_gibbs_follows_gamma_priors_and_its_intervals_have_the_level_asked_for():
+    prior = cr.priors.gamma_dirichlet(6, 20, 2, shape=cr.priors.Gamma(8, 5))
+    post = cr.MarshallOlkin(cr.Weibull()).posterior(DATA, prior)
+    draws = post.gibbs(600, burn_in=50, rng=0)
+    for name in ("shape", "total_rate", "share[a]"):
+        below = post.cdf(name, draws.chain_interval(name, level=0.6))
+        assert_allclose(below, [0.2, 0.8], atol=4 * np.sqrt(0.16 / draws.ess(name)))

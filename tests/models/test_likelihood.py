@@ -60,3 +60,9 @@ def test_removals_add_the_binomial_probability_of_all_but_the_last():
     found = likelihood.with_removals(replace(truth._point, removal_logit=special.logit(p)))
     exact = stats.binom.logpmf(2, 8, p) + stats.binom.logpmf(1, 6, p)
     assert_allclose(np.diff(found), np.diff(exact))
+
+
+def test_causes_are_matched_by_name_and_not_by_order():
+    truth = cr.IndependentRisks(cr.Exponential()).at(rate=RATES)
+    data = cr.LifeData([1, 2], ["a", "b"], count=[3, 1], causes=["b", "a"])
+    assert_allclose(truth.log_likelihood(data), np.log(0.3**3 * 0.5) - 0.8 * 5)

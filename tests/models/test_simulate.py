@@ -86,6 +86,27 @@ def test_heterogeneity_draws_each_system_a_gamma_rate():
     assert stats.kstest(data.time, stats.expon(scale=1 / 3).cdf).pvalue < 0.01
 
 
+def test_heterogeneity_draws_each_system_a_gamma_shape():
+    """So many components fail in each system that its shape can be read from their spread."""
+    truth = cr.LoadSharing(cr.Weibull()).at(rate=50, shape=8, load_factor=1)
+    data = truth.simulate(cr.plans.Sequential(400, 400, 200), heterogeneity=0.5, rng=0)
+    shapes = np.pi / 6**0.5 / np.log(data.time).reshape(200, 400).std(axis=1)
+    assert stats.kstest(shapes, stats.gamma(16, scale=0.5).cdf).pvalue > 0.01
+
+
+def test_a_system_stops_at_its_age_limit_if_that_comes_first():
+    truth = cr.LoadSharing(cr.Exponential()).at(rate=1, load_factor=1)
+    data = truth.simulate(cr.plans.Sequential(3, 1, 1000, end=0.2), rng=0)
+    assert data.time.max() == 0.2
+    assert stats.binomtest(data.counts["failure"], 1000, 1 - np.exp(-0.6)).pvalue > 0.01
+
+
+def test_masking_leaves_survivors_as_they_are():
+    truth, plan = cr.MarshallOlkin(cr.Exponential()).at(rate={"a": 1}), cr.plans.TimeCensored(50, 1)
+    data = truth.simulate(plan, masking=1, rng=0)
+    assert np.array_equal(data.cause, np.where(data.time < 1, "unknown", "censored"))
+
+
 def test_masking_hides_a_fraction_of_the_causes():
     truth = cr.MarshallOlkin(cr.Exponential()).at(rate={"a": 1, "b": 1})
     counts = truth.simulate(10_000, masking=0.3, rng=0).counts

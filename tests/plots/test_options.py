@@ -87,3 +87,40 @@ def test_a_profile_is_cut_at_the_level_asked_for(ax):
     ends, heights = cr.plots.profile(FIT, "total_rate", level=0.6, ax=ax).lines[-1].get_data()
     ratio, cut = np.divide(ends, RATE), -stats.chi2.ppf(0.6, 1) / 2
     assert_allclose([heights, 10 * (np.log(ratio) - ratio + 1)], cut, rtol=1e-5)
+
+
+def test_the_wald_parabola_has_the_curvature_of_the_likelihood(ax):
+    x, y = line(cr.plots.profile(FIT, "total_rate", ax=ax), "Wald")
+    assert_allclose(y, -10 * (x / RATE - 1) ** 2 / 2, rtol=1e-5, atol=1e-12)
+
+
+def test_weibull_paper_for_one_cause_treats_the_others_as_censoring(ax):
+    """Two of the nine units that reach age 3 fail there from this cause."""
+    assert_allclose(line(cr.plots.probability(LATE, "b", ax=ax), "b"), [[3], [-np.log(8 / 9)]])
+
+
+def test_a_normal_prior_on_a_positive_shape_is_drawn_cut_at_zero(ax):
+    prior = cr.priors.vague(shape=cr.priors.Normal(1, 2))
+    post = cr.MarshallOlkin(cr.Weibull()).posterior(cr.datasets.carts_first_failures(), prior)
+    x, y = line(cr.plots.posterior(post, "shape", ax=ax), "Prior")
+    assert_allclose(y, stats.truncnorm(-1 / 2, np.inf, 1, 2).pdf(x))
+
+
+@pytest.mark.parametrize(
+    ("name", "law"),
+    [("share[b]", stats.beta(3, 6)), ("rate[b]", stats.gamma(3, scale=1 / 20))],
+    ids=["share", "rate"],
+)
+def test_a_prior_built_from_several_laws_is_drawn_as_its_marginal(name, law, ax):
+    post = MODEL.posterior(LATE, cr.priors.gamma_dirichlet(9, 20, {"a": 2, "b": 3, "both": 4}))
+    x, y = line(cr.plots.posterior(post, name, ax=ax), "Prior")
+    assert_allclose(y[3:-3], law.pdf(x[3:-3]), atol=0.04 * y.max())  # it is a histogram
+
+
+def test_a_timeline_runs_from_entry_to_exit_and_marks_each_outcome(ax):
+    data = cr.LifeData([5, 2, 3], ["a", "censored", "a"], entry=[1, 0, 2], count=[1, 4, 1])
+    watched, unseen = (each.get_segments() for each in cr.plots.timeline(data, ax=ax).collections)
+    assert_allclose(watched, [[(0, 1), (2, 1)], [(2, 2), (3, 2)], [(1, 3), (5, 3)]])
+    assert_allclose(unseen, [[(0, 2), (2, 2)], [(0, 3), (1, 3)]])
+    assert_allclose(line(ax, "a"), [[3, 5], [2, 3]])
+    assert [(text.get_text(), text.xy) for text in ax.texts] == [("×4", (2, 1))]

@@ -1,4 +1,4 @@
-"""Priors that the user chooses, against SciPy's densities and against quadrature."""
+"""Priors that the user chooses or leaves to default, against SciPy and quadrature."""
 
 import numpy as np
 import pytest
@@ -63,3 +63,35 @@ def test_the_e_bayes_rule_integrates_over_its_hyperprior(hyperprior, density):
     a, b, weights = GammaFamily(20, hyperprior).nodes(exposure=3.0, failures=2)
     exact = integrate.dblquad(lambda y, x: density(y) * ((x + 2) / (y + 3)) ** 2, 0, 1, 0, 20)[0]
     assert_allclose(np.sum(weights * (a / b) ** 2), exact)
+
+
+def test_a_law_for_one_cause_overrides_the_law_for_all():
+    model = cr.IndependentRisks(cr.Exponential())
+    prior = independent({"rate[b]": Gamma(5, 1)}, rate=Gamma(2, 1))
+    found = [prior.log_density(model, {"rate": {"a": x, "b": 1 - x}}) for x in X]
+    assert_proportional(found, stats.gamma.logpdf(X, 2) + stats.gamma.logpdf(1 - X, 5))
+
+
+def test_settings_for_each_cause_are_matched_by_name_and_not_by_order():
+    model = cr.MarshallOlkin(cr.Exponential())
+    prior = cr.priors.gamma_dirichlet(1, 1, {"both": 4, "a": 1, "b": 2})
+    shares = np.random.default_rng(0).dirichlet([1, 1, 1], 4)
+    found = [prior.log_density(model, {"rate": {"a": a, "b": b, "both": c}}) for a, b, c in shares]
+    assert_proportional(found, stats.dirichlet([1, 2, 4]).logpdf(shares.T))
+
+
+@pytest.mark.parametrize(
+    ("prior", "family", "name", "density"),
+    [
+        (cr.priors.vague(), cr.Weibull, "rate", 1 / X),
+        (cr.priors.vague(), cr.Weibull, "shape", 1 / X),
+        (cr.priors.vague(), cr.Gompertz, "shape", X**0),
+        (cr.priors.vague(), cr.Weibull, "load_factor", 1 / X),
+        (cr.priors.vague(), cr.Weibull, "removal_probability", X**0),
+        (cr.priors.jeffreys(), cr.Weibull, "removal_probability", (X * (1 - X)) ** -0.5),
+    ],
+    ids=["rate", "shape", "signed shape", "load", "removal", "Jeffreys removal"],
+)
+def test_a_parameter_with_no_law_has_its_default(prior, family, name, density):
+    model, rest = cr.LoadSharing(family()), {"rate": 2, "shape": 1.5, "load_factor": 1.2}
+    assert_proportional([prior.log_density(model, rest | {name: x}) for x in X], np.log(density))

@@ -24,21 +24,26 @@ def question_footers(
     keep: Collection[Any],
 ) -> None:
     """Refuse a row whose words and sums both make it a summary, and warn if only one does."""
-    repeats = Counter(table.titles.values())
+    # A word that the rows share, as "MAX-1" and "MAX-2" do, is more likely a name.
+    repeats = Counter(map(_unnumbered, table.titles.values()))
+    name = _unnumbered(table.titles.get(0, ""))
     figures = _Figures(numbers, table.breaks)
     doubtful: dict[Any, str] = {}
     for position in sorted({*table.titles, *table.last}):
         if (row := table.index[position]) in keep:
+            continue
+        if name and _unnumbered(table.titles.get(position, "")) == name:
             continue
         own = [(column[position], column) for column in labels.values()]
         bare = not any(text.strip("-–—") for text, _ in own)
         odd = _stands_out(table, position, figures.summaries)
         title = table.titles.get(position) or (_title(table.last[position]) if odd else None)
         sums, means = figures.match(position, exactly=not (title or odd))
+        at_foot = position >= len(table.index) - 3
         if title:
-            once = repeats[title] <= 1
+            once = repeats[_unnumbered(title)] <= 1
             proved = any(sums) or (once and any(means))
-            if proved and bare:
+            if proved and bare and once:
                 raise DataError(
                     f"Row {row} says {title!r} and agrees with the rows above, so it is a summary "
                     f"and not a record. Leave it out with skip=[{row!r}], or keep it with "
@@ -48,10 +53,9 @@ def question_footers(
         elif odd is None:  # Nothing but its numbers can mark it, and 1, 2, 3 are no total.
             rare = all(column.count(text) == 1 for text, column in own)
             each = [a or (b and bare) for a, b in zip(sums, means, strict=True)]
-            at_foot = position > 2 and position >= len(table.index) - 3
-            found = (bare or rare) and at_foot and bool(each) and all(each)
+            found = (bare or rare) and at_foot and position > 2 and bool(each) and all(each)
         else:
-            found = odd and (any(sums) or (bare and any(means)))
+            found = odd and (any(sums) or (bare and at_foot and any(means)))
         if found:
             figures.summaries.append(position)
             doubtful[row] = f"says {title!r}" if title else "is the sum or the mean of those above"
@@ -61,6 +65,10 @@ def question_footers(
             f"Row {rows[0]} {reason}, so it may be a summary, but it is read as a record. Leave it "
             f"out with skip={rows!r} or, to silence this, keep it with keep={rows!r}."
         )
+
+
+def _unnumbered(title: str) -> str:
+    return re.sub(r"\d+", "", title)
 
 
 def _title(cells: Sequence[Any]) -> str | None:

@@ -168,4 +168,6 @@ def _locate(
     raise DataError(
         f"No column is headed {' or '.join(map(repr, missing))}. The likeliest headings{where} are "
         f"{shown}. Headings are sought in the first {_HEADER_WITHIN} rows."
+        + " If there is no column of causes, pass cause=None."
+        * ("cause" in missing)
     )

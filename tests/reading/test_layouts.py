@@ -80,6 +80,7 @@ def test_footers_elsewhere():
     [
         UNITS + "C,300,",
         UNITS + "C,150,",
+        "id,time,cause\nMAX-1,100,a\nMAX-2,200,\nMAX-3,300,",
         "time,cause\n100,a\n200,\n300,",
         "time,cause\n5,a\n5,a\n5,\n5,\n5,",
         "time,cause\n1,a\n2,\n3,a\n6,a",
@@ -179,6 +180,8 @@ def test_the_advice_on_empty_modes_loses_no_failure():
 
 
 def test_every_unit_failed():
+    with pytest.raises(cr.DataError, match="pass cause=None"):
+        read("time\n120\n340")
     assert read("hours\n120\n340", time="hours", cause=None).counts == {"failure": 2}
     assert read("time,mode\n1,seal\n3,shaft", cause=None).counts == {"failure": 2}
     data = read(RIG, time="hours", cause=None, status="state", censored="S")

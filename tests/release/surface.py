@@ -40,7 +40,7 @@ def members(cls):
 
 
 def names():
-    """Return every public name. The reference shows with () a class whose constructor is private."""
+    """Return every public name. The reference marks a private constructor with ()."""
     reference = "".join(page.read_text(encoding="utf-8") for page in BOOK.rglob("*.md"))
     found = {}
     for module in ["crlib", *(f"crlib.{name}" for name in MODULES)]:

@@ -13,6 +13,11 @@ def earlier(a: Number, b: Number) -> Array:
     return np.asarray(a < b * (1 - _TOLERANCE))
 
 
+def just_after(ages: Array) -> Array:
+    """Return ages that come after every age that is tied with these."""
+    return ages * (1 + _TOLERANCE)
+
+
 def ranges(ages: Array) -> tuple[Array, Array]:
     """Return, for each age, the least and the greatest of those that are tied with it."""
     distinct, place = np.unique(ages, return_inverse=True)

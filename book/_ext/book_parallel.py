@@ -39,16 +39,19 @@ def _execute_ahead(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None
         return
 
     def execute(path: Path) -> Any:
-        return single_nb_execution(
-            notebooks[path], str(path.parent), settings.execution_timeout, allow_errors=False
-        )
+        try:
+            return single_nb_execution(
+                notebooks[path], str(path.parent), settings.execution_timeout, allow_errors=False
+            )
+        except RuntimeError:  # the kernel died, as one can if two start on the same port
+            return None
 
     # With a kernel on each core, more threads within one would only get in the others' way.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS))
     try:
         for path, result in zip(waiting, pool.map(execute, waiting), strict=True):
-            if result.err is None:
+            if result is not None and result.err is None:
                 bundle = CacheBundleIn(
                     result.nb, str(path), data={"execution_seconds": result.time}
                 )

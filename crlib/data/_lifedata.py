@@ -332,6 +332,8 @@ class LifeData:
         times, components, end = aligned(times=times, components=components, end=end)
         systems = list(times) if several else [times]
         sizes = column(components, "components", len(systems), object)
+        if _checks.on_a_clock(column(end, "end", len(systems))):
+            raise DataError(f"end holds dates or durations. {_checks.PLAIN_NUMBERS}")
         ends = column(end, "end", len(systems), object)
         parts = []
         for number, (failures, size, stop) in enumerate(zip(systems, sizes, ends, strict=True)):

@@ -52,8 +52,8 @@ def alike(a: str, b: str) -> bool:
 
 @lru_cache(1024)
 def _spelling(name: str) -> tuple[list[str], str, set[str]]:
-    """Return a label's numbers and plus signs, its letters, and those with any one left out."""
+    """Return a label's numbers and signs, its letters, and those with any one left out."""
     words = plain(name)
     places = [k for word in re.finditer(r"[a-z]{5,}", words) for k in range(*word.span())]
     slips = {(words[:k] + words[k + 1 :]).replace(" ", "") for k in [*places, len(words)]}
-    return re.findall(r"\d+|\+", name), words.replace(" ", ""), slips
+    return re.findall(r"\d+|\+|^-", name), words.replace(" ", ""), slips

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from crlib import _ties
 from crlib._logspace import quiet
 from crlib._typing import Array
 from crlib.data._causes import CENSORED, MASKED
@@ -108,6 +109,11 @@ def _greatest_gap(
 
 def distance(point: Point, records: Records, on: str, cause: int | None = None) -> Array:
     """Return the greatest weighted gap between exp(−x) and Kaplan–Meier, on the model's clock."""
+    if on != "spacings" and records.system is None:
+        # Rounding must not upset the order at a tied age: failures, survivors, entrants.
+        time = np.where(records.code == CENSORED, _ties.just_after(records.time), records.time)
+        entry = _ties.just_after(_ties.just_after(records.entry))
+        records = replace(records, time=time, entry=np.where(entry < time, entry, records.entry))
     clocked = on_clock(point, records, cause)
     if on == "ages" and records.entry.any():
         return _late_distance(point, records, clocked, cause)

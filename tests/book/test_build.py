@@ -95,6 +95,18 @@ def test_warning_fails_every_build_until_it_is_mended(book, capfd):
         assert not run.book_is_current(book)
 
 
+def test_notebooks_run_side_by_side_and_a_broken_one_fails_the_build(book, capfd):
+    contents = book / "_toc.yml"
+    contents.write_text(contents.read_text().replace("[file:", "[file: book/10-broken, file:"))
+    write_notebook(book / f"{CHAPTER}.ipynb", "1 + 1", text="# 9. A")
+    write_notebook(book / "book" / "10-broken.ipynb", "1 / 0", text="# 10. B")
+    assert not run.build_book(Path(sys.executable), book)
+    output = "".join(capfd.readouterr())
+    assert "Executed 09-sample.ipynb" in output
+    assert "Using cached notebook" in output
+    assert "ZeroDivisionError" in output
+
+
 def test_broken_slider_fails_nbval(tmp_path):
     slider = "cr.display.slider(lambda n: 1 / n, cr.display.Control('n', [0, 1]), alt='A line.')"
     write_notebook(tmp_path / "broken.ipynb", f"import crlib as cr\n{slider}")

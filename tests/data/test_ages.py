@@ -85,6 +85,19 @@ def test_other_ties_survive_rounding():
     )
 
 
+@pytest.mark.parametrize("late", [0, 3])
+def test_a_test_of_fit_sees_the_same_ties(late):
+    rng = np.random.default_rng(0)
+    born, entry = rng.integers(0, 90, 60), rng.integers(0, late + 1, 60)
+    time, cause = entry + rng.integers(1, 5, 60), rng.choice(["a", "a", "censored"], 60)
+    ages = [(2000 + (born + ticks) / 10) - (2000 + born / 10) for ticks in (time, entry)]
+    rounded, exact = (
+        cr.diagnostics.kolmogorov_smirnov(MODEL.fit(cr.LifeData(t, cause, e)), 19, rng=0).distance
+        for t, e in (ages, (time, entry))
+    )
+    assert rounded == pytest.approx(exact)
+
+
 def test_failures_at_age_0_count_in_the_step_curves():
     from lifelines import KaplanMeierFitter
 
@@ -144,6 +157,9 @@ def test_a_duration_is_never_read_as_ticks(t):
     fit, steps = MODEL.fit(data), cr.kaplan_meier(data)
     uses = [fit.survival, fit.hazard, steps.survival, steps.at_risk, cr.plans.Truncated]
     uses += [lambda t: cr.Weibull().density(t, 1, 1), lambda t: fit.incidence(t, "a")]
+    uses += [lambda t: cr.LifeData.sequential([[1]] * np.size(t), 3, end=t)]
+    post = MODEL.posterior(data)
+    uses += [post.survival, post.hazard, lambda t: post.density(cr.Life(0.1), t)]
     if np.ndim(t):
         uses += [lambda t: cr.LifeData(t, "a"), lambda t: cr.LifeData.sequential(t, 3)]
     else:

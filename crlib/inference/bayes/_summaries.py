@@ -202,7 +202,7 @@ def as_frame(point: Point) -> pd.DataFrame:
 
 
 def _each(function: Callable[[float], float], values: ArrayLike) -> Array:
-    given = np.asarray(values, dtype=float)
+    given = _checks.floats(values, "The argument")
     return np.reshape([function(float(value)) for value in given.flat], given.shape)[()]
 
 

@@ -157,8 +157,9 @@ def _refuse_unexplained(
     for name in column.unique():
         if name.casefold() in known or (name and not _REFUSED.fullmatch(name.casefold())):
             continue
+        status = next((repr(heading) for heading, _ in _unused.statuses(unused)), "")
         if not name:
-            advice = advice_on_blanks(next((repr(h) for h, _ in _unused.statuses(unused)), ""))
+            advice = advice_on_blanks(status)
         elif meaning(name) == "inspection":
             advice = f"That {INSPECTED}"
         else:
@@ -167,8 +168,8 @@ def _refuse_unexplained(
                 f"masked={name!r} for a failure whose cause was not found. If it is a cause of "
                 "failure, list it in causes=[...]."
             )
-            if status := next((heading for heading, _ in _unused.statuses(unused)), None):
-                advice += f" If {status!r} says which units failed, pass status={status!r}."
+            if status:
+                advice += f" If {status} says which units failed, pass status={status}."
         problem = f"{column.name!r} is {repr(name) if name else 'empty'}"
         Rows(column).refuse((column == name).to_numpy(), problem, advice)
 

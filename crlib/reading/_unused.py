@@ -74,10 +74,10 @@ def question_numbers(
 
 def _numbers(cells: Sequence[Any]) -> Array:
     """Return a column's numbers under either decimal mark, or only NaN if most are not numbers."""
-    known = {cell: _cells.any_number(cell) for cell in set(map(_cells.tidy, cells))}
-    x = np.array([known[_cells.tidy(cell)] for cell in cells], dtype=float)
-    filled = sum(bool(_cells.tidy(cell)) for cell in cells)
-    return x if 2 * np.sum(x >= 0) > filled else np.full(len(x), np.nan)
+    texts = list(map(_cells.tidy, cells))
+    known = {text: _cells.any_number(text) for text in set(texts)}
+    x = np.array([known[text] for text in texts], dtype=float)
+    return x if 2 * np.sum(x >= 0) > sum(map(bool, texts)) else np.full(len(x), np.nan)
 
 
 def _like_counts(heading: str, x: Array) -> bool:

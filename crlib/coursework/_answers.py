@@ -72,6 +72,8 @@ class Number(Key):
         """Return the answer as an array. Text such as "16%" is the number 0.16."""
         if isinstance(answer, str) and (match := _PERCENTAGE.fullmatch(answer)):
             answer = float(match[1].replace(",", ".")) / 100
+            if self.probability and answer > 1:  # or `verdict` would divide it by 100 again
+                raise UnreadableError("A probability cannot be above 100%.")
         return _numbers(answer)
 
     def difference(self, given: Any, wanted: Any) -> str | None:

@@ -148,6 +148,7 @@ def test_every_answer_and_mistake_is_known_when_rounded(label):
         ("ex-13-rules", "16%", True, "Right."),
         ("ex-13-rules", "15,7 %", True, "Right."),
         ("ex-13-rules", "0.16%", False, "chi-squared distribution"),
+        ("ex-13-rules", "1600%", False, "above 100%"),
         ("ex-13-rules", 31.7, False, "twice the gain"),
         ("ex-13-rules", np.inf, False, "chi-squared distribution"),
         ("ex-14-dates", 11.8, False, "Divide it by 100"),

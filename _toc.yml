@@ -5,6 +5,9 @@ parts:
   - caption: Foundations
     chapters:
       - file: book/01-more-than-one-way-to-fail
+        sections:
+          - file: book/01b-a-hazard-for-each-cause
+          - file: book/01c-what-first-failures-cannot-tell-us
       - file: book/02-one-likelihood-for-every-test
       - file: book/03-likelihood-and-information
       - file: book/04-from-prior-to-decision

@@ -1,6 +1,7 @@
 """Sphinx extension: number exercises, theorems and equations within their chapter.
 
 The first exercise of ``09-….ipynb`` is Exercise 9.1, whichever chapters come before it.
+A chapter's further pages, ``09b-….ipynb`` and so on, carry on its count.
 """
 
 import re
@@ -18,7 +19,7 @@ def _number_by_chapter(_app: Sphinx, env: BuildEnvironment) -> list[str]:
     env.toc_secnumbers = {
         page: {"": (int(match[1]),)}
         for page in env.found_docs
-        if (match := re.match(r"book/(\d+)-", page))
+        if (match := re.match(r"book/(\d+)[a-z]?-", page))
     }
     try:
         return TocTreeCollector().assign_figure_numbers(env)

@@ -188,6 +188,8 @@ def appliances(as_printed: bool = False) -> LifeData:
     Notes
     -----
     Real data, from Nie and Gui (2019), after Lawless. The reconciliation is this book's own.
+    The test had 36 units, so three survivors are missing, and estimates of life are too low.
+    The printed list has one of them, at 2565 cycles.
 
     Examples
     --------
@@ -238,7 +240,8 @@ def carts_first_failures(*, log: bool = False) -> LifeData:
     Notes
     -----
     Real data of Zimmer, Keats and Wang (1998), taken second-hand. As in Tsai, Xin and Kao, the
-    shortest of the 20 times is left out, because its logarithm is negative.
+    shortest of the 20 times is left out: it is under one month, so its logarithm is negative.
+    Estimates of early failure from these 19 alone are too low.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""What every chapter's notebook must hold. Each rule takes its path and asserts."""
+"""What every chapter must hold. Each rule takes the paths of its notebooks, and asserts."""
 
 import json
 import re
@@ -13,9 +13,13 @@ def read(path):
     return json.loads(path.read_text(encoding="utf-8"))
 
 
-def text(path, kind, *, solved=None):
+def number(chapter):
+    return chapter[0].name[:2]
+
+
+def text(chapter, kind, *, solved=None):
     """Join the cells of one kind: all of them, or those inside or outside the solutions."""
-    cells = read(path)["cells"]
+    cells = [cell for path in chapter for cell in read(path)["cells"]]
     return "\n".join(
         "".join(cell["source"])
         for cell, inside in zip(cells, in_solution(cells), strict=True)
@@ -23,33 +27,31 @@ def text(path, kind, *, solved=None):
     )
 
 
-def has_two_sliders(path):
-    count = text(path, "code", solved=False).count("display.slider(")
+def has_two_sliders(chapter):
+    count = text(chapter, "code", solved=False).count("display.slider(")
     assert count >= 2, f"{count} sliders"
 
 
-def has_six_graded_exercises_with_solutions(path):
-    prose = text(path, "markdown")
-    labels = re.findall(rf"\{{exercise\}} ★{{1,3}} .+\n:label: (ex-{path.name[:2]}-\S+)", prose)
+def has_six_graded_exercises_with_solutions(chapter):
+    prose = text(chapter, "markdown")
+    labels = re.findall(rf"\{{exercise\}} ★{{1,3}} .+\n:label: (ex-{number(chapter)}-\S+)", prose)
     assert len(labels) == prose.count("{exercise}"), "an exercise lacks its stars, title or label"
     assert len(labels) >= 6, f"{len(labels)} exercises"
     solved = re.findall(r"\{solution-start\} (\S+)\n:class: dropdown", prose)
     assert solved == labels, f"exercises {labels}, but folded solutions {solved}"
 
 
-def three_exercises_check_themselves(path):
+def three_exercises_check_themselves(chapter):
     """The notebook asserts that each worked solution passes, so running it is that test."""
-    keys = set(_keys.of_chapter(path.name[:2]))
-    offered = set(re.findall(r'^check\(\s*"(\S+)"', text(path, "code", solved=False), re.MULTILINE))
-    passed = set(
-        re.findall(r'^assert check\(\s*"(\S+)"', text(path, "code", solved=True), re.MULTILINE)
-    )
+    keys = set(_keys.of_chapter(number(chapter)))
+    offered = set(re.findall(r'(?m)^check\(\s*"(\S+)"', text(chapter, "code", solved=False)))
+    passed = set(re.findall(r'(?m)^assert check\(\s*"(\S+)"', text(chapter, "code", solved=True)))
     assert keys == offered == passed, f"keys {keys}, answer cells {offered}, solutions {passed}"
     assert len(keys) >= 3, f"{len(keys)} exercises check themselves"
 
 
-def blanks_and_mistakes_fail(path):
-    for label, make in _keys.of_chapter(path.name[:2]).items():
+def blanks_and_mistakes_fail(chapter):
+    for label, make in _keys.of_chapter(number(chapter)).items():
         key = make()
         assert check(label, key.expected), f"{label} refuses its own answer"
         assert not check(label, ...), f"{label} accepts a blank"
@@ -59,22 +61,29 @@ def blanks_and_mistakes_fail(path):
             assert hint in feedback.message, f"{label} says '{feedback}' in place of '{hint}'"
 
 
-def needs_nothing_from_its_solutions(path):
+def undefined_names(notebook):
+    """Return ruff's complaints about names that a notebook uses and never defines."""
     ruff = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821"]
     result = subprocess.run(
         [*ruff, "--output-format=concise", "--stdin-filename=student.ipynb"],
-        input=json.dumps(for_students(read(path))),
+        input=json.dumps(notebook),
         capture_output=True,
         encoding="utf-8",
         check=False,
     )
-    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout + result.stderr if result.returncode else ""
 
 
-def checks_on_the_prose_stay_with_the_authors(path):
+def needs_nothing_from_its_solutions(chapter):
+    for path in chapter:
+        assert not undefined_names(for_students(read(path))), path.name
+
+
+def checks_on_the_prose_stay_with_the_authors(chapter):
     ours = "# What the text says"
-    assert ours in text(path, "code")
-    assert ours not in json.dumps(for_students(read(path))), "tag that cell remove-cell"
+    for path in chapter:
+        assert ours in text([path], "code"), path.name
+        assert ours not in json.dumps(for_students(read(path))), "tag that cell remove-cell"
 
 
 RULES = [

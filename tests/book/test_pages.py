@@ -1,10 +1,12 @@
 """Every page of the real book, in a browser."""
 
+import re
+
 import pytest
 
 from run import ROOT
 from tests.book.checks import CHECKS, stills_show
-from tests.book.contents import PAGES
+from tests.book.contents import CHAPTERS, PAGES
 from tests.book.reader import SCREENS, visiting
 
 
@@ -28,6 +30,17 @@ def test_page_reads_without_javascript(browser, site, name):
 @pytest.mark.usefixtures("site")
 def test_page_is_light_enough_for_a_phone(name):
     assert (ROOT / "_build" / "html" / f"{name}.html").stat().st_size < 3e6
+
+
+@pytest.mark.parametrize("number", CHAPTERS)
+@pytest.mark.usefixtures("site")
+def test_numbers_run_on_through_a_chapter(number):
+    pages = (ROOT / "_build" / "html" / "book" / f"{path.stem}.html" for path in CHAPTERS[number])
+    html = "".join(page.read_text(encoding="utf-8") for page in pages)
+    assert 'class="caption-number">Exercise' in html
+    for mark in ('caption-number">Exercise ', 'caption-number">Theorem ', r'eqno">\('):
+        found = re.findall(rf"{mark}([\d.]+)", html)
+        assert found == [f"{int(number)}.{count + 1}" for count in range(len(found))]
 
 
 def test_root_leads_to_the_front_page(browser, site):

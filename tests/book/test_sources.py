@@ -4,11 +4,11 @@ import nbformat
 import pytest
 
 from run import ROOT
-from tests.book.contents import PAGES
-from tests.book.conventions import RULES
+from tests.book import conventions, pace
+from tests.book.contents import CHAPTERS, PAGES
 
 NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
-CHAPTERS = [path for path in NOTEBOOKS if path.name[0].isdigit()]
+FOUNDATIONS = ["01", "02", "03", "04", "05"]
 
 
 def test_every_page_is_in_the_contents():
@@ -26,7 +26,13 @@ def test_notebook_is_stripped(path):
     assert notebook.metadata.kernelspec.name == "python3"
 
 
-@pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.__name__)
-@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.name[:2])
-def test_chapter_keeps_the_conventions(path, rule):
-    rule(path)
+@pytest.mark.parametrize("rule", conventions.RULES, ids=lambda rule: rule.__name__)
+@pytest.mark.parametrize("number", CHAPTERS)
+def test_chapter_keeps_the_conventions(number, rule):
+    rule(CHAPTERS[number])
+
+
+@pytest.mark.parametrize("rule", pace.RULES, ids=lambda rule: rule.__name__)
+@pytest.mark.parametrize("number", FOUNDATIONS)
+def test_foundations_keep_a_beginners_pace(number, rule):
+    rule(CHAPTERS[number])

@@ -9,6 +9,9 @@ parts:
           - file: book/01b-a-hazard-for-each-cause
           - file: book/01c-what-first-failures-cannot-tell-us
       - file: book/02-one-likelihood-for-every-test
+        sections:
+          - file: book/02b-hazards-that-change-with-age
+          - file: book/02c-planned-tests-and-several-causes
       - file: book/03-likelihood-and-information
       - file: book/04-from-prior-to-decision
       - file: book/05-priors-from-the-model

@@ -2,6 +2,7 @@
 
 import numpy as np
 import sympy as sp
+from scipy import integrate, stats
 
 import crlib as cr
 from crlib._typing import Array
@@ -141,4 +142,22 @@ def causes() -> Key:
             "That is the leaks' share over all time. Stop at ten years.": 6 / 20,
         },
         hint="Each hazard is its own failures over the whole exposure.",
+    )
+
+
+def plans() -> Key:
+    """Find the mean length of a type-II test."""
+
+    def mean_length(failures: int, units: int) -> float:
+        def unfinished(age: float) -> float:
+            failed = 1 - 0.5 ** ((age / 25) ** 2.5)
+            return float(stats.binom.cdf(failures - 1, units, failed))
+
+        return integrate.quad(unfinished, 0, 150)[0]
+
+    return Number(
+        mean_length(15, 60),
+        atol=0.5,  # five standard errors of the student's simulation
+        mistakes={"That is for early removal, which is the slowest plan.": mean_length(14, 14)},
+        hint="The quickest plan keeps every unit on test until the 15th failure.",
     )

@@ -13,6 +13,9 @@ parts:
           - file: book/02b-hazards-that-change-with-age
           - file: book/02c-planned-tests-and-several-causes
       - file: book/03-likelihood-and-information
+        sections:
+          - file: book/03b-two-parameters-at-once
+          - file: book/03c-four-intervals
       - file: book/04-from-prior-to-decision
       - file: book/05-priors-from-the-model
   - caption: Five models

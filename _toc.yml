@@ -17,6 +17,9 @@ parts:
           - file: book/03b-two-parameters-at-once
           - file: book/03c-four-intervals
       - file: book/04-from-prior-to-decision
+        sections:
+          - file: book/04b-five-ways-to-compute-a-posterior
+          - file: book/04c-from-posterior-to-number
       - file: book/05-priors-from-the-model
   - caption: Five models
     chapters:

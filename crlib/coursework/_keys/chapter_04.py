@@ -8,18 +8,18 @@ import crlib as cr
 from crlib.coursework._answers import Expression, Key, Number
 
 
-def _posterior() -> tuple[float, float]:
-    ages = cr.datasets.carts_first_failures().time
-    return 2 + float(np.sum(ages <= 6)), 20 + float(np.minimum(ages, 6).sum())
+def _early() -> cr.LifeData:
+    """Return the carts after six months, with the one that the list omits put back."""
+    ages = np.append(0.5, cr.datasets.carts_first_failures().time)
+    return cr.LifeData(np.minimum(ages, 6), np.where(ages <= 6, "failure", "censored"))
 
 
 def update() -> Key:
     """Update a gamma posterior."""
-    a, b = _posterior()
     return Number(
-        (a + 2) / (b + 80),
+        (2 + 5 + 2) / (20 + 100 + 80),
         mistakes={
-            "That leaves out the supplier's prior.": a / (b + 60),
+            "That leaves out the prior.": (5 + 2) / (100 + 80),
             "That leaves out the first fleet.": (2 + 2) / (20 + 80),
         },
         hint="Add up all the failures, real and prior, and all the exposure.",
@@ -33,7 +33,7 @@ def forecast() -> Key:
         (r / (r + t)) ** a,
         mistakes={
             "That is survival at the mean rate. Average the survival itself.": sp.exp(-a * t / r),
-            "R is a rate parameter here, not a scale.": (1 + r * t) ** -a,
+            "R multiplies λ in the density's exponent. It does not divide it.": (1 + r * t) ** -a,
         },
         hint="Integrate exp(−λt) against the gamma density.",
     )
@@ -41,8 +41,7 @@ def forecast() -> Key:
 
 def quantile() -> Key:
     """Minimise a lopsided linear loss."""
-    a, b = _posterior()
-    posterior = stats.gamma(a, scale=1 / b)
+    posterior = stats.gamma(7, scale=1 / 120)
     return Number(
         posterior.ppf(0.75),
         mistakes={
@@ -50,4 +49,89 @@ def quantile() -> Key:
             "Odds of 3 to 1 are a probability of 3/4.": posterior.ppf(2 / 3),
         },
         hint="The estimate is a quantile. Balance the cost and the saving of raising it.",
+    )
+
+
+def table() -> Key:
+    """Apply Bayes' theorem to two hypotheses."""
+    rates = np.array([0.5, 0.1])
+    likelihood = rates**2 * np.exp(-4 * rates)
+    product = np.array([0.1, 0.9]) * likelihood
+    return Number(
+        product[0] / product.sum(),
+        probability=True,
+        mistakes={
+            "That leaves out the prior.": likelihood[0] / likelihood.sum(),
+            "Now rescale: divide by the total for both kinds.": product[0],
+            "That is the probability that it is sound.": product[1] / product.sum(),
+        },
+        hint="For each kind, multiply the prior by λ² exp(−4λ). Then divide by the total.",
+    )
+
+
+def conflict() -> Key:
+    """Update a prior that the data contradict."""
+    early, tails = _early(), [0.025, 0.975]
+    return Number(
+        stats.gamma(100 + early.counts["failure"], scale=1 / (500 + early.time.sum())).ppf(tails),
+        mistakes={"That is the prior's interval.": stats.gamma(100, scale=1 / 500).ppf(tails)},
+        hint="Add her failures and exposure to the prior's, and take two quantiles.",
+    )
+
+
+def accept() -> Key:
+    """Find the chance of a Metropolis move."""
+    ratio = stats.gamma.pdf(5, 3) / stats.gamma.pdf(2, 3)
+    return Number(
+        ratio,
+        probability=True,
+        mistakes={
+            "The move is downhill, so it is not certain.": 1,
+            "Divide the new height by the old.": 1 / ratio,
+            "That is the probability that she stays.": 1 - ratio,
+        },
+        hint="Divide the target at 5 by the target at 2.",
+    )
+
+
+def weights() -> Key:
+    """Weight three draws."""
+    draws, target = np.array([1, 2, 4]), np.array([0.6, 0.6, 0.1])
+    ratios = target / [0.2, 0.4, 0.2]
+    return Number(
+        np.average(draws, weights=ratios),
+        mistakes={
+            "Divide each height by the proposal's density.": np.average(draws, weights=target),
+            "Rescale the weights so that they add up to 1.": draws @ ratios,
+            "That is the plain average, with no weights.": draws.mean(),
+        },
+        hint="Each weight is target over proposal, divided by the total of those ratios.",
+    )
+
+
+def shortest() -> Key:
+    """Find the HPD interval of the carts' shape."""
+    prior = cr.priors.independent(rate=cr.priors.Gamma(5, 40), shape=cr.priors.Gamma(4, 3))
+    post = cr.IndependentRisks(cr.Weibull()).posterior(_early(), prior)
+    return Number(
+        post.interval("shape[failure]", "hpd"),
+        atol=0.05,  # the ends of a window on 4,000 draws wander by about 0.015
+        mistakes={
+            "That window holds too few of the draws. It should hold 95%.": post.interval(
+                "shape[failure]", "hpd", level=0.8
+            )
+        },
+        hint="For each starting draw, find the distance to the draw 95% of the list further on.",
+    )
+
+
+def linex() -> Key:
+    """Minimise a LINEX loss."""
+    return Number(
+        4 / -20 * np.log(1 - 20 / 50),
+        mistakes={
+            "That is for c = +20.": 4 / 20 * np.log(1 + 20 / 50),
+            "That is the posterior mean, which suits squared error.": 4 / 50,
+        },
+        hint="Use (A/c) log(1 + c/R), and keep the sign of c.",
     )

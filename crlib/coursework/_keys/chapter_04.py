@@ -110,17 +110,13 @@ def weights() -> Key:
 
 
 def shortest() -> Key:
-    """Find the HPD interval of the carts' shape."""
-    prior = cr.priors.independent(rate=cr.priors.Gamma(5, 40), shape=cr.priors.Gamma(4, 3))
-    post = cr.IndependentRisks(cr.Weibull()).posterior(_early(), prior)
+    """Find the HPD interval of a Gamma(3, 1) posterior."""
+    prior = cr.priors.independent(rate=cr.priors.Gamma(2, 0))
+    post = cr.IndependentRisks(cr.Exponential()).posterior(cr.LifeData([1], "any"), prior)
     return Number(
-        post.interval("shape[failure]", "hpd"),
-        atol=0.05,  # the ends of a window on 4,000 draws wander by about 0.015
-        mistakes={
-            "That window holds too few of the draws. It should hold 95%.": post.interval(
-                "shape[failure]", "hpd", level=0.8
-            )
-        },
+        post.interval("total_rate", "hpd"),
+        atol=0.08,  # the ends of a window on so many draws wander by about 0.015
+        mistakes={"That is the equal-tailed interval.": post.interval("total_rate")},
         hint="For each starting draw, find the distance to the draw 95% of the list further on.",
     )
 

@@ -21,6 +21,9 @@ parts:
           - file: book/04b-five-ways-to-compute-a-posterior
           - file: book/04c-from-posterior-to-number
       - file: book/05-priors-from-the-model
+        sections:
+          - file: book/05b-priors-for-shares
+          - file: book/05c-reference-priors
   - caption: Five models
     chapters:
       - file: book/06-a-common-shock

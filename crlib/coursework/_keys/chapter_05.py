@@ -1,6 +1,8 @@
 """Keys to the exercises of chapter 5."""
 
+import numpy as np
 import sympy as sp
+from scipy import stats
 
 from crlib.coursework._answers import Expression, Key, Number
 
@@ -11,7 +13,7 @@ def longer_list() -> Key:
         (3 + 0.5) / (4 + 10 / 2),
         probability=True,
         mistakes={
-            "That is the reference prior, for a coin.": (3 + 0.5) / (4 + 1),
+            "That is the prior for one coin, not for the whole list.": (3 + 0.5) / (4 + 1),
             "That is a flat prior, which adds 1 for each cause.": (3 + 1) / (4 + 10),
         },
         hint="Each of the ten causes gets half an imaginary failure.",
@@ -41,5 +43,66 @@ def gamma() -> Key:
             "That is Jeffreys' prior.": sp.sqrt(a * trigamma - 1) / b,
             "That has b of interest. Allow for b being unknown.": sp.sqrt(trigamma) / b,
         },
-        hint="Find h₁ and h₂, and keep the part of each root that holds its own parameter.",
+        hint="Find what is left of I₁₁, and keep the part of I₂₂ that holds b. Take both roots.",
+    )
+
+
+def flat() -> Key:
+    """Compare three powers of the rate as priors."""
+    means = (2 + np.array([-1, 0, 1])) / 500
+    return Number(
+        means,
+        mistakes={"Flat in the mean life favours small rates. Reverse the order.": means[::-1]},
+        hint="The prior λ^(a − 1) gives a Gamma(m + a, B) posterior.",
+    )
+
+
+def vague() -> Key:
+    """Find an upper limit under a barely proper prior."""
+    return Number(
+        stats.gamma(0.1, scale=1 / 1.1).ppf(0.95),
+        mistakes={
+            "That is the prior's limit. Add the exposure.": stats.gamma(0.1, scale=10).ppf(0.95),
+            "SciPy's scale is one over the exposure.": stats.gamma(0.1, scale=1.1).ppf(0.95),
+        },
+        hint="Take the 95% quantile of Gamma(0.1, 1.1).",
+    )
+
+
+def beta() -> Key:
+    """Predict the next toss of a coin."""
+    return Number(
+        stats.beta(2 + 0.5, 10 + 0.5).mean(),
+        probability=True,
+        mistakes={
+            "That is the MLE. Add the imaginary failures.": 2 / 12,
+            "That is a flat prior. Jeffreys' adds a half to each side.": 3 / 14,
+        },
+        hint="Add half a failure to each side, and take the posterior mean.",
+    )
+
+
+def discrete() -> Key:
+    """Find the exact coverage of an interval for a share."""
+    counts = np.arange(11)
+    below = stats.beta.cdf(0.2, counts + 0.5, 10.5 - counts)
+    covered = stats.binom.pmf(counts, 10, 0.2) @ (abs(below - 0.5) < 0.475)
+    return Number(
+        covered,
+        probability=True,
+        mistakes={"That is the chance that the interval misses.": 1 - covered},
+        hint="Add the probabilities of just those counts whose interval contains 0.2.",
+    )
+
+
+def divergence() -> Key:
+    """Measure how far a posterior has moved."""
+    prior, posterior = [0.5, 0.5], [0.9, 0.1]
+    return Number(
+        stats.entropy(posterior, prior),
+        mistakes={
+            "That is the gain if the first is better. Average over both.": np.log(0.9 / 0.5),
+            "Average over the posterior, not the prior.": -stats.entropy(prior, posterior),
+        },
+        hint="For each design, multiply its posterior by log(posterior/prior). Then add.",
     )

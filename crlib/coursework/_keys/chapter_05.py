@@ -106,3 +106,18 @@ def divergence() -> Key:
         },
         hint="For each design, multiply its posterior by log(posterior/prior). Then add.",
     )
+
+
+def weibull() -> Key:
+    """Simulate the coverage of a Weibull shape under Jeffreys' prior, in samples of five."""
+    logs = np.log(np.random.default_rng(1).exponential(size=(5, 20_000)))
+    shapes = np.exp(np.arange(-2.975, 3.5, 0.05))  # even in log(shape), where the prior is flat
+    heights = np.array([a**5 / np.exp(a * (logs - logs.mean(0))).sum(0) ** 5 for a in shapes])
+    below = heights[shapes < 1].sum(0) / heights.sum(0)
+    return Number(
+        np.mean(abs(below - 0.5) < 0.475),
+        atol=0.013,  # three standard errors of the student's simulation
+        probability=True,
+        mistakes={"That is for the prior 1/α², which keeps its promise.": 0.95},
+        hint="For each sample, add up the posterior below 1, and see if it is 0.025 to 0.975.",
+    )

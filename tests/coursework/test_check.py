@@ -137,6 +137,8 @@ def test_every_answer_and_mistake_is_known_when_rounded(label):
 @pytest.mark.parametrize(
     ("label", "answer", "right", "message"),
     [
+        ("ex-03-size", 70, True, "Right."),
+        ("ex-03-size", 89, False, "90% chance"),
         ("ex-12-agree", -1.8, True, "Right."),
         ("ex-12-agree", -2, False, "more digits"),
         ("ex-12-agree", -1.7, False, "sum of their variances"),

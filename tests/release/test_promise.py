@@ -5,7 +5,9 @@ from itertools import takewhile
 from pathlib import Path
 
 import pytest
+from scipy import stats
 
+from crlib.coursework import check
 from tests.release.surface import surface
 
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))
@@ -60,6 +62,17 @@ def test_file_names_and_labels_stay(release, today, kind):
     pinned = json.loads(release.read_text(encoding="utf-8"))[kind]
     assert pinned
     assert not set(pinned) - set(today[kind])
+
+
+@pytest.mark.parametrize(
+    ("label", "answer"),
+    [
+        ("ex-04-update", (2 + 5 + 2) / (20 + 99.9 + 80)),
+        ("ex-04-quantile", stats.gamma.ppf(0.75, 2 + 5, scale=1 / (20 + 99.9))),
+    ],
+)
+def test_answers_from_the_first_editions_carts_are_still_right(label, answer):
+    assert check(label, answer)
 
 
 def test_the_first_release_is_pinned():

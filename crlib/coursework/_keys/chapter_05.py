@@ -86,7 +86,7 @@ def discrete() -> Key:
     """Find the exact coverage of an interval for a share."""
     counts = np.arange(11)
     below = stats.beta.cdf(0.2, counts + 0.5, 10.5 - counts)
-    covered = stats.binom.pmf(counts, 10, 0.2) @ (abs(below - 0.5) < 0.475)
+    covered = stats.binom.pmf(counts, 10, 0.2) @ (np.abs(below - 0.5) < 0.475)
     return Number(
         covered,
         probability=True,

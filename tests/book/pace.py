@@ -31,7 +31,7 @@ def every_exercise_has_a_cell_to_work_in(chapter):
 def checks_and_solutions_show_their_results(chapter):
     for cell in (cell for path in chapter for cell in visible(path)):
         source = "".join(cell["source"])
-        if cell["cell_type"] == "code" and "assert" in source and "import " not in source:
+        if cell["cell_type"] == "code" and re.search(r"(?m)^\s*assert", source):
             last = ast.parse(source).body[-1]
             displays = isinstance(last, ast.Expr) and not ast.unparse(last).startswith("assert")
             assert displays or "print(" in source, source

@@ -8,12 +8,6 @@ import crlib as cr
 from crlib.coursework._answers import Expression, Key, Number
 
 
-def _early() -> cr.LifeData:
-    """Return the carts after six months, with the one that the list omits put back."""
-    ages = np.append(0.5, cr.datasets.carts_first_failures().time)
-    return cr.LifeData(np.minimum(ages, 6), np.where(ages <= 6, "failure", "censored"))
-
-
 def update() -> Key:
     """Update a gamma posterior."""
     return Number(
@@ -71,9 +65,9 @@ def table() -> Key:
 
 def conflict() -> Key:
     """Update a prior that the data contradict."""
-    early, tails = _early(), [0.025, 0.975]
+    tails = [0.025, 0.975]
     return Number(
-        stats.gamma(100 + early.counts["failure"], scale=1 / (500 + early.time.sum())).ppf(tails),
+        stats.gamma(100 + 6, scale=1 / (500 + 100.4)).ppf(tails),
         mistakes={"That is the prior's interval.": stats.gamma(100, scale=1 / 500).ppf(tails)},
         hint="Add her failures and exposure to the prior's, and take two quantiles.",
     )

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+_POINTS = 12
 _PERCENTAGE = re.compile(r"\s*([+-]?\d*[.,]?\d+)\s*%\s*")
 _MORE_DIGITS = (
     "That is close, but too rounded to judge. Give more digits: three significant figures."
@@ -29,12 +30,17 @@ def is_blank(answer: object) -> bool:
 
 @dataclass(frozen=True)
 class Key(ABC):
-    """The right answer, a hint for each likely mistake, and a hint for any other answer."""
+    """The right answer, a hint for each likely mistake, and a hint for any other answer.
+
+    If the answer has several values, `fields` names them for the web page's answer box. That box
+    gives the same verdicts as this file, by ``book/_static/verdicts.js``: change both together.
+    """
 
     expected: Any
     _: KW_ONLY
     mistakes: Mapping[str, Any]
     hint: str
+    fields: Sequence[str] = ("Your answer",)
 
     @abstractmethod
     def read(self, answer: Any) -> Any:
@@ -70,11 +76,16 @@ class Number(Key):
 
     def read(self, answer: Any) -> Any:
         """Return the answer as an array. Text such as "16%" is the number 0.16."""
-        if isinstance(answer, str) and (match := _PERCENTAGE.fullmatch(answer)):
-            answer = float(match[1].replace(",", ".")) / 100
-            if self.probability and answer > 1:  # or `verdict` would divide it by 100 again
+        if isinstance(answer, list | tuple):
+            return _numbers([self._fraction(part) for part in answer])
+        return _numbers(self._fraction(answer))
+
+    def _fraction(self, part: Any) -> Any:
+        if isinstance(part, str) and (match := _PERCENTAGE.fullmatch(part)):
+            part = float(match[1].replace(",", ".")) / 100
+            if self.probability and part > 1:  # or `verdict` would divide it by 100 again
                 raise UnreadableError("A probability cannot be above 100%.")
-        return _numbers(answer)
+        return part
 
     def difference(self, given: Any, wanted: Any) -> str | None:
         """Compare within the tolerance, or the rounding."""
@@ -183,7 +194,7 @@ class Expression(Key):
         """Compare the values at each point."""
         if given.shape != wanted.shape and not (len(given) == len(wanted) and 1 in wanted.shape):
             return f"The answer should be {_size(wanted.shape)}, not {_size(given.shape)}."
-        yours, ours = self._values(given), self._values(wanted)
+        yours, ours = self.values(given), self.values(wanted)
         if self.proportional and yours.flat[(i := np.argmax(np.abs(ours)))] * ours.flat[i] > 0:
             yours = yours * ours.flat[i] / yours.flat[i]
         if np.allclose(yours, ours, rtol=1e-8, atol=1e-30 * np.nanmax(np.abs(ours), initial=0)):
@@ -192,15 +203,20 @@ class Expression(Key):
         extra = ", ".join(sorted(names - needed - set(self.constants)))
         return f"The answer should not depend on {extra}." if extra else ""
 
-    def _values(self, matrix: Any) -> NDArray[np.float64]:
+    def values(self, matrix: Any) -> NDArray[np.float64]:
+        """Return a read answer's entries at the first point, then at the second, and so on."""
         import sympy as sp
 
-        values = []
-        for point in range(12):
-            at = {s: sp.Rational(self._coordinate(str(s), point)) for s in matrix.free_symbols}
+        values, coordinates = [], {s: self.coordinates(str(s)) for s in matrix.free_symbols}
+        for point in range(_POINTS):
+            at = {symbol: sp.Rational(each[point]) for symbol, each in coordinates.items()}
             entries = matrix.xreplace(at).doit().evalf(40, maxn=400, chop=1e-300)
             values += [float(x) if x.is_Number and x.is_finite else np.nan for x in entries]
         return np.array(values)
+
+    def coordinates(self, name: str) -> list[str]:
+        """Return a symbol's value at each point, as an exact decimal."""
+        return [self._coordinate(name, point) for point in range(_POINTS)]
 
     def _coordinate(self, name: str, point: int) -> str:
         rng = np.random.default_rng([0 if name in self.constants else point, *name.encode()])

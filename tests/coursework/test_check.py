@@ -42,6 +42,7 @@ def spoil(entry, time):
     [
         *[(RATE, x) for x in (0.2505, sp.Rational(1, 4), np.array([0.25]), np.float32(0.25))],
         (PAIR, (1, 2.001)),
+        (PAIR, ("100%", 2)),
         (PAIR, pd.Series({"x": 1, "y": 2})),
         (PRIOR, 7 * sp.sqrt(n) / sp.Symbol("a") / sp.sqrt(b - b**2)),
         (PRIOR, a**-1.0 * b**-0.5 * (1 - b) ** -0.5),

@@ -104,6 +104,7 @@ def bounds() -> Key:
     return Number(
         [survival, survival + 0.15],
         probability=True,
+        fields=["At worst", "At best"],
         mistakes={"That removes the teeth, not the leaks.": [survival, survival + 0.45]},
         hint="At worst nothing is gained. At best every gearbox that leaked is saved.",
     )

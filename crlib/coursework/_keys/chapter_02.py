@@ -110,6 +110,7 @@ def immortal() -> Key:
     never, median = life.survival(np.inf), life.life(0.5)
     return Number(
         [never, median],
+        fields=["Fraction that never fail", "Age by which half have failed"],
         mistakes={
             "The first number is the fraction that do fail.": [1 - never, median],
             "That median is for a constant hazard.": [never, np.log(2) / 0.02],

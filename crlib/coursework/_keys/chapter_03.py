@@ -32,6 +32,7 @@ def log() -> Key:
     fit = cr.IndependentRisks(cr.Exponential()).fit(cr.LifeData([50], "any", count=[4]))
     return Number(
         fit.interval("total_rate", "log"),
+        fields=["Lower end", "Upper end"],
         mistakes={"That is the plain Wald interval.": fit.interval("total_rate", "wald")},
         hint="The standard error of the log of the rate is one over the root of the failures.",
     )
@@ -104,6 +105,7 @@ def ridge() -> Key:
     found = np.array([v[0, 1] / np.sqrt(v[0, 0] * v[1, 1]) for v in variances])
     return Number(
         found,
+        fields=["In months", "In units of 20 months"],
         mistakes={"Invert the information first: that changes the sign.": -found},
         hint="Invert each information matrix, and divide its corner by the two standard errors.",
     )
@@ -126,6 +128,7 @@ def pivot() -> Key:
     return Number(
         [shape**2 / high, shape**2 / low],
         rtol=0.03,  # the student may use another seed
+        fields=["Lower end", "Upper end"],
         mistakes={"That is the percentile interval. Divide by the ratios.": [low, high]},
         hint="Divide the estimate by the 97.5% and 2.5% points of refitted shape over estimate.",
     )

@@ -68,6 +68,7 @@ def conflict() -> Key:
     tails = [0.025, 0.975]
     return Number(
         stats.gamma(100 + 6, scale=1 / (500 + 100.4)).ppf(tails),
+        fields=["Lower end", "Upper end"],
         mistakes={"That is the prior's interval.": stats.gamma(100, scale=1 / 500).ppf(tails)},
         hint="Add her failures and exposure to the prior's, and take two quantiles.",
     )
@@ -110,6 +111,7 @@ def shortest() -> Key:
     return Number(
         post.interval("total_rate", "hpd"),
         atol=0.08,  # the ends of a window on so many draws wander by about 0.015
+        fields=["Lower end", "Upper end"],
         mistakes={"That is the equal-tailed interval.": post.interval("total_rate")},
         hint="For each starting draw, find the distance to the draw 95% of the list further on.",
     )

@@ -52,6 +52,7 @@ def flat() -> Key:
     means = (2 + np.array([-1, 0, 1])) / 500
     return Number(
         means,
+        fields=["Flat in the mean life", "Jeffreys' prior", "Flat in the rate"],
         mistakes={"Flat in the mean life favours small rates. Reverse the order.": means[::-1]},
         hint="The prior λ^(a − 1) gives a Gamma(m + a, B) posterior.",
     )

@@ -11,6 +11,7 @@ def shocks() -> Key:
     common = (0.5 + 0.3) / (4 + 1)
     return Number(
         (common, 0.5 - common, 0.3 - common),
+        fields=["λ₀", "λ₁", "λ₂"],
         mistakes={
             "Adding the two hazards counts the common shock twice.": (0.2, 0.3, 0.1),
             "Each pump's hazard already includes the common shock.": (0.8 / 3, 0.5, 0.3),

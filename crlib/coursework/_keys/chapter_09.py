@@ -17,6 +17,7 @@ def shape() -> Key:
     alpha, rate = (_fit().params[name] for name in ("shape", "total_rate"))
     return Number(
         (alpha, rate / 365**alpha),
+        fields=["Shape", "Total rate"],
         mistakes={
             "The rate is per day to the power of the shape, not per day.": (alpha, rate / 365),
             "Those are the estimates in years.": (alpha, rate),

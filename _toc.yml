@@ -43,8 +43,24 @@ parts:
       - file: book/glossary
       - file: book/published-results
       - file: book/data-sets
+      - file: book/how-do-i
       - file: book/library-reference
+        sections:
+          - file: book/reference-data
+          - file: book/reference-nonparametric
+          - file: book/reference-baselines
+          - file: book/reference-models
+          - file: book/reference-quantities
+          - file: book/reference-fits
+          - file: book/reference-priors
+          - file: book/reference-posteriors
+          - file: book/reference-simulation
+          - file: book/reference-diagnostics
+          - file: book/reference-plots
+          - file: book/reference-symbolic
+          - file: book/reference-notebooks
       - file: book/speed
       - file: book/for-instructors
       - file: book/for-contributors
       - file: book/bibliography
+      - file: book/subject-index

@@ -92,12 +92,15 @@ def environment(root: Path) -> Path:
     return python
 
 
-def call(python: Path, root: Path, *arguments: str) -> int:
-    """Run an interpreter in the project's folder, as if its environment were activated."""
+def call(python: Path, root: Path, *arguments: str, **paths: Path) -> int:
+    """Run an interpreter in the project's folder, as if its environment were activated.
+
+    Each of `paths` goes first in the search path of that name.
+    """
     variables = dict(os.environ, PYTHONUTF8="1")
     # JUPYTER_PATH puts the environment's kernel ahead of any "python3" kernel of the user's.
     first = {"PATH": python.parent, "JUPYTER_PATH": python.parent.parent / "share" / "jupyter"}
-    for name, folder in first.items():
+    for name, folder in (first | paths).items():
         variables[name] = os.pathsep.join(filter(None, [str(folder), variables.get(name)]))
     with subprocess.Popen([python, *arguments], cwd=root, env=variables) as process:
         while True:
@@ -176,6 +179,20 @@ def book(root: Path, *, serve: bool, port: int) -> int:
     return 0
 
 
+def lab(root: Path, arguments: list[str]) -> int:
+    """Open the handouts in JupyterLab; or the sources, if asked for them or for one of them."""
+    python, others = environment(root), [each for each in arguments if each != "--source"]
+    if others != arguments or any((root / each).is_relative_to(root / "book") for each in others):
+        return call(python, root, "-m", "jupyterlab", "--ServerApp.root_dir=book", *others)
+    # Not in _build, which may be deleted at any time: the reader's work will be in these files.
+    hand_out = "from crlib.coursework._command import main; main(['notebooks', 'notebooks'])"
+    if status := call(python, root, "-c", hand_out):
+        return status
+    say("Opening them now. For the book's own source files: python run.py lab --source")
+    jupyterlab = ["-m", "jupyterlab", "--ServerApp.root_dir=notebooks", *others]
+    return call(python, root, *jupyterlab, JUPYTER_CONFIG_PATH=root / "book" / "_lab")
+
+
 def main(arguments: list[str], root: Path = ROOT) -> int:
     """Carry out a command line, and return its exit status."""
     parser = argparse.ArgumentParser(prog="python run.py", description=__doc__)
@@ -187,15 +204,13 @@ def main(arguments: list[str], root: Path = ROOT) -> int:
     commands.add_parser("test", help="run every test; further arguments go to pytest")
     commands.add_parser("studies", help="rerun the papers' simulation studies, and store them")
     commands.add_parser("bench", help="measure the library's speed beside its peers'")
-    commands.add_parser("lab", help="open the chapters; further arguments go to JupyterLab")
+    commands.add_parser("lab", help="open the chapters in JupyterLab; --source opens their sources")
 
-    tools = {
-        "test": ["pytest"],
-        "lab": ["jupyterlab", "--ServerApp.root_dir=book"],
-        "studies": ["studies"],
-    }
+    tools = {"test": "pytest", "studies": "studies"}
     if arguments and arguments[0] in tools:
-        return call(environment(root), root, "-m", *tools[arguments[0]], *arguments[1:])
+        return call(environment(root), root, "-m", tools[arguments[0]], *arguments[1:])
+    if arguments[:1] == ["lab"]:
+        return lab(root, arguments[1:])
     options = parser.parse_args(arguments)
     if options.command == "bench":
         return call(environment(root), root, "-m", "benchmarks")

@@ -4,8 +4,7 @@ The first exercise of ``09-….ipynb`` is Exercise 9.1, whichever chapters come 
 A chapter's further pages, ``09b-….ipynb`` and so on, carry on its count.
 """
 
-import re
-
+from book_html import chapter_of
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.environment.collectors.toctree import TocTreeCollector
@@ -17,9 +16,7 @@ def _number_by_chapter(_app: Sphinx, env: BuildEnvironment) -> list[str]:
     # title already carries its number.
     sections = env.toc_secnumbers
     env.toc_secnumbers = {
-        page: {"": (int(match[1]),)}
-        for page in env.found_docs
-        if (match := re.match(r"book/(\d+)[a-z]?-", page))
+        page: {"": (number,)} for page in env.found_docs if (number := chapter_of(page))
     }
     try:
         return TocTreeCollector().assign_figure_numbers(env)

@@ -9,7 +9,7 @@ from crlib.coursework._answers import Key, UnreadableError, is_blank
 
 @dataclass(frozen=True, repr=False)
 class Feedback:
-    """What :func:`check` makes of an answer. It is true if the answer is right.
+    """What :func:`check` makes of an answer, which counts as true if the answer is right.
 
     Attributes
     ----------

@@ -82,12 +82,7 @@ def _paragraphs(body: str) -> str:
     # An indented block belongs to the paragraph before it.
     for paragraph in re.split(r"\n\n+(?=\S)", body.strip()):
         if paragraph.startswith(".. math::"):
-            lines = paragraph.removeprefix(".. math::").strip().split("\n\n")
-            rows = r" \\ ".join(" ".join(line.split()) for line in lines)
-            aligned = len(lines) > 1 or r"\\" in rows
-            paragraphs.append(
-                rf"$$\begin{{aligned}}{rows}\end{{aligned}}$$" if aligned else f"$${rows}$$"
-            )
+            paragraphs.append(f"$${' '.join(paragraph.split()[2:])}$$")
             continue
         text, prompt, code = paragraph.partition(">>>")
         paragraphs.append(_inline(text.strip()).replace("::\n", ":\n"))

@@ -1,0 +1,188 @@
+// Reads a typed number or formula. math.js only parses it: the tree is evaluated here, and may hold
+// nothing but arithmetic, symbols and the functions below.
+book.typed = (() => {
+  class Unreadable extends Error {} // its message is for the reader
+
+  // The derivative of log Γ, n + 1 times: step x up until the asymptotic series is accurate.
+  const polygamma = (n, x) => {
+    if (!(Number.isInteger(n) && n >= 0 && n <= 20 && x > 0)) return NaN;
+    let sum = 0;
+    for (; x < 40; x++) sum += math.factorial(n) / x ** (n + 1);
+    sum += n ? math.factorial(n - 1) / x ** n : -Math.log(x);
+    sum += math.factorial(n) / (2 * x ** (n + 1));
+    [1 / 6, -1 / 30, 1 / 42, -1 / 30].forEach((bernoulli, i) => {
+      const k = 2 * i + 2;
+      sum += (bernoulli * math.factorial(k + n - 1)) / (math.factorial(k) * x ** (k + n));
+    });
+    return n % 2 ? sum : -sum;
+  };
+
+  const FUNCTIONS = new Map(
+    Object.entries({
+      exp: Math.exp,
+      log: Math.log,
+      ln: Math.log,
+      log10: Math.log10,
+      log2: Math.log2,
+      sqrt: Math.sqrt,
+      abs: Math.abs,
+      sin: Math.sin,
+      cos: Math.cos,
+      gamma: (x) => math.gamma(x),
+      polygamma,
+      digamma: (x) => polygamma(0, x),
+      trigamma: (x) => polygamma(1, x),
+    }),
+  );
+  const OPERATORS = new Map(
+    Object.entries({
+      add: (a, b) => a + b,
+      subtract: (a, b) => a - b,
+      multiply: (a, b) => a * b,
+      divide: (a, b) => a / b,
+      pow: (a, b) => a ** b,
+      unaryMinus: (a) => -a,
+      unaryPlus: (a) => a,
+    }),
+  );
+  const CONSTANTS = new Map([["e", Math.E], ["pi", Math.PI]]);
+  const GREEK = {
+    α: "alpha", β: "beta", γ: "gamma", δ: "delta", η: "eta", θ: "theta", κ: "kappa", λ: "lambda",
+    μ: "mu", π: "pi", ρ: "rho", σ: "sigma", τ: "tau", φ: "phi",
+  };
+  const SUPERSCRIPTS = /[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+/g;
+  const WORD = /((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)|([a-z_]\w*)(\s*\()?/gi;
+  const THOUSANDS = /(?<![\d.,])[1-9]\d{0,2}(,\d{3})+(?![\d,])/g;
+
+  // Brings the ways in which people, Python and TeX write arithmetic to one.
+  const tidy = (text) =>
+    text
+      .replace(SUPERSCRIPTS, "^($&)")
+      .normalize("NFKC")
+      .replace(/^[^=]*=/, "")
+      .replace(/\b(sp|np|sympy|numpy|math)\./g, "")
+      .replace(/_\{(\w+)\}/g, "_$1")
+      .replace(/[α-ω]/g, (letter) => GREEK[letter] ?? letter)
+      .replace(/[−–]/g, "-")
+      .replace(/[×·⋅]|(?<=\d\s*)x(?=\s*10)/g, "*")
+      .replace(/[÷⁄]/g, "/")
+      .replace(/\*\*/g, "^")
+      .replace(/√\s*([\w.]+)/g, " sqrt($1)")
+      .replace(/√/g, " sqrt")
+      .replace(/[[{]/g, "(")
+      .replace(/[\]}]/g, ")")
+      .replace(/(?<=(?<![\d.,])\d{1,3}(?: \d{3})*) (?=\d{3}\b)/g, "")
+      .trim();
+
+  // Splits a word such as "bt" or "lam0t" into known names. Returns null if it cannot.
+  const split = (word, known) => {
+    if (!word) return [];
+    for (let end = word.length; end > 0; end--) {
+      const name = known.get(word.slice(0, end));
+      const rest = name && split(word.slice(end), known);
+      if (rest) return [name, ...rest];
+    }
+    return null;
+  };
+
+  const texOf = (name) => {
+    const [stem, ...index] = name.split("_");
+    const upright = (word) => (/^.$|^\d*$/.test(word) ? word : `\\mathrm{${word}}`);
+    const main = Object.values(GREEK).includes(stem) ? `\\${stem}` : upright(stem);
+    return `{${main}${index.length ? `_{${upright(index.join(""))}}` : ""}}`;
+  };
+
+  // Hands math.js a placeholder for each symbol, in brackets, so that a(b + c) is a product and no
+  // name means anything to it.
+  const disguise = (text, symbols, names) => {
+    const known = new Map([...CONSTANTS.keys()].map((name) => [name, name]));
+    for (const name of symbols) {
+      const bare = name.replaceAll("_", "");
+      known.set(bare, name).set(bare.replace(/^lambda/, "lam"), name);
+    }
+    const placeholder = (name) => `(v${(names.includes(name) ? names.indexOf(name) : names.push(name) - 1)})`;
+    return text.replace(WORD, (whole, number, word, bracket = "") => {
+      if (number) return whole;
+      const bare = word.replaceAll("_", "");
+      if (bare.length > 30) throw new Unreadable("That name is too long. Put * between symbols.");
+      const factors = bare && split(bare, known);
+      if (factors) return factors.map(placeholder).join("") + bracket;
+      for (const name of FUNCTIONS.keys()) {
+        const before = bare.endsWith(name) && split(bare.slice(0, -name.length), known);
+        if (!before) continue;
+        if (!bracket) throw new Unreadable(`Put brackets after ${name}, as in ${name}(2).`);
+        return `${before.map(placeholder).join("")} ${name}(`;
+      }
+      if (bracket && word.length > 1 && !Object.values(GREEK).includes(word)) {
+        throw new Unreadable(`There is no function ${word} here. Try exp, log or sqrt.`);
+      }
+      return placeholder(word) + bracket;
+    });
+  };
+
+  const evaluate = (node, valueOf) => {
+    if (node.isParenthesisNode) return evaluate(node.content, valueOf);
+    if (node.isConstantNode && typeof node.value === "number") return node.value;
+    if (node.isSymbolNode) return valueOf(node.name);
+    const operation = node.isOperatorNode ? OPERATORS.get(node.fn) : FUNCTIONS.get(node.fn?.name);
+    if (!operation) throw new Unreadable("That is not arithmetic that this box can read.");
+    if (node.args.length !== operation.length) {
+      const wanted = operation.length === 1 ? "one value" : "two values";
+      throw new Unreadable(`The function ${node.fn.name} takes ${wanted}.`);
+    }
+    return operation(...node.args.map((argument) => evaluate(argument, valueOf)));
+  };
+
+  // Returns { names, value(valueOfName), tex }, where `symbols` are the names to be expected.
+  const parse = (typed, symbols = []) => {
+    const text = tidy(typed).replace(/(?<=\d),(?=\d)/g, ".");
+    const stray = /[^\w\s.,+\-*/^()]/u.exec(text);
+    if (stray) throw new Unreadable(`The sign ${stray[0]} has no meaning here.`);
+    if (text.split("(").length !== text.split(")").length) {
+      throw new Unreadable("The brackets do not pair up.");
+    }
+    const names = [];
+    const disguised = disguise(text, symbols, names);
+    let tree;
+    try {
+      tree = math.parse(disguised);
+    } catch {
+      throw new Unreadable(
+        text.includes(",") && !text.includes("polygamma")
+          ? "Give just one value in each box."
+          : "That cannot be read. Look for a missing number, sign or bracket.",
+      );
+    }
+    const nameOf = (placeholder) => names[placeholder.slice(1)];
+    const isConstant = (name) => CONSTANTS.has(name) && !symbols.includes(name);
+    const value = (valueOf) =>
+      evaluate(tree, (placeholder) => {
+        const name = nameOf(placeholder);
+        return isConstant(name) ? CONSTANTS.get(name) : valueOf(name);
+      });
+    value(() => 1); // refuses whatever else math.js can parse
+
+    const handler = (node, options) => {
+      if (node.isSymbolNode) return texOf(nameOf(node.name));
+      if (!node.isFunctionNode || ["sqrt", "abs"].includes(node.fn.name)) return undefined;
+      const inside = node.args.map((argument) => argument.toTex(options)).join(",");
+      return `\\operatorname{${node.fn.name}}\\left(${inside}\\right)`;
+    };
+    const tex = tree.toTex({ handler, parenthesis: "auto", implicit: "hide" });
+    return { names: names.filter((name) => !isConstant(name)), value, tex };
+  };
+
+  // Returns { value, percentage }. In "3,600" the comma is a decimal point unless `thousands`.
+  const number = (typed, thousands) => {
+    const percentage = /%\s*$/.test(typed);
+    const text = typed.replace(/%\s*$/, "");
+    const grouped = thousands || /,\d{3}[.,]\d/.test(text);
+    const parsed = parse(grouped ? text.replace(THOUSANDS, (n) => n.replaceAll(",", "")) : text);
+    if (parsed.names.length) {
+      throw new Unreadable(`The answer should be a number alone, without ${parsed.names[0]}.`);
+    }
+    return { value: parsed.value() / (percentage ? 100 : 1), percentage };
+  };
+
+  return { Unreadable, parse, number };
+})();

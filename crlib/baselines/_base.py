@@ -13,12 +13,19 @@ from crlib._typing import Array
 
 
 class Baseline(ABC):
-    """A family of hazards with a positive rate and at most one shape.
+    r"""A family of hazards with a positive rate and at most one shape.
+
+    A family is defined by its hazard :math:`h(t)` at age :math:`t`, from which come the cumulative
+    hazard and the survival function:
+
+    .. math::
+
+        H(t) = \int_0^t h(u)\,du, \qquad S(t) = e^{-H(t)}.
 
     To add a family, subclass this, set ``shape_domain`` and write `log_hazard` and
-    `log_cumulative_hazard` with NumPy operations that broadcast. Every model, fit, posterior
-    and simulation then works with it. Both are asked for on the log scale because a search
-    visits shapes at which the hazard itself would overflow.
+    `log_cumulative_hazard` with NumPy operations that broadcast. Every model, fit, posterior and
+    simulation then works with it. Both are asked for on the log scale because a search visits
+    shapes at which the hazard itself would overflow.
 
     Parameters
     ----------
@@ -53,11 +60,18 @@ class Baseline(ABC):
 
     @abstractmethod
     def log_hazard(self, t: Array, log_rate: Array, shape: Array) -> Array:
-        """Return log h(t). A family with no shape ignores that argument."""
+        r"""Return the logarithm of the hazard.
+
+        This is :math:`\log h(t)`, where ``log_rate`` is :math:`\log\lambda`. A family with no shape
+        ignores that argument.
+        """
 
     @abstractmethod
     def log_cumulative_hazard(self, t: Array, log_rate: Array, shape: Array) -> Array:
-        """Return log H(t), where H is the integral of h from 0."""
+        r"""Return the logarithm of the cumulative hazard.
+
+        This is :math:`\log H(t)`, with the arguments of `log_hazard`.
+        """
 
     @property
     def shape(self) -> float | None:
@@ -66,21 +80,24 @@ class Baseline(ABC):
 
     @quiet
     def hazard(self, t: ArrayLike, rate: float, shape: float | None = None) -> Array:
-        """Return the hazard h(t)."""
+        """Return the hazard at ages ``t``."""
         return np.exp(self.log_hazard(_checks.ages(t), *self._arguments(rate, shape)))
 
     @quiet
     def cumulative_hazard(self, t: ArrayLike, rate: float, shape: float | None = None) -> Array:
-        """Return the cumulative hazard H(t)."""
+        """Return the cumulative hazard at ages ``t``."""
         return np.exp(self.log_cumulative_hazard(_checks.ages(t), *self._arguments(rate, shape)))
 
     def survival(self, t: ArrayLike, rate: float, shape: float | None = None) -> Array:
-        """Return the probability exp(−H(t)) of outliving ``t``."""
+        """Return the probability of outliving ages ``t``."""
         return np.asarray(np.exp(-self.cumulative_hazard(t, rate, shape)))[()]
 
     @quiet
     def density(self, t: ArrayLike, rate: float, shape: float | None = None) -> Array:
-        """Return the density h(t) exp(−H(t))."""
+        r"""Return the density of the lifetime at ages ``t``.
+
+        It is :math:`f(t) = h(t)\,S(t)`.
+        """
         survival = self.survival(t, rate, shape)
         return np.where(survival > 0, self.hazard(t, rate, shape) * survival, 0.0)[()]
 

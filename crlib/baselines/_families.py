@@ -8,7 +8,15 @@ from crlib.baselines._base import Baseline
 
 
 class Exponential(Baseline):
-    """Constant hazard: H(t) = rate · t.
+    r"""A hazard that is the same at every age.
+
+    With ``rate`` :math:`\lambda`,
+
+    .. math::
+
+        h(t) = \lambda, \qquad H(t) = \lambda t.
+
+    The mean life is :math:`1/\lambda`. There is no shape.
 
     Examples
     --------
@@ -33,9 +41,16 @@ class Exponential(Baseline):
 
 
 class Weibull(Baseline):
-    """A hazard that is a power of age: H(t) = rate · t^shape.
+    r"""A hazard that is a power of age.
 
-    The scale, or characteristic life, of other texts is rate^(−1/shape).
+    With ``rate`` :math:`\lambda` and ``shape`` :math:`\alpha`,
+
+    .. math::
+
+        h(t) = \lambda \alpha t^{\alpha - 1}, \qquad H(t) = \lambda t^\alpha.
+
+    Other texts write :math:`H(t) = (t/\eta)^\alpha`. Their scale, or characteristic life, is
+    :math:`\eta = \lambda^{-1/\alpha}`.
 
     Parameters
     ----------
@@ -72,10 +87,16 @@ class Weibull(Baseline):
 
 
 class Gompertz(Baseline):
-    """A hazard that grows or decays exponentially: H(t) = rate · (e^(shape·t) − 1)/shape.
+    r"""A hazard that grows or decays exponentially.
 
-    Shape 0 is the exponential. Below 0 the hazard dies away, and a fraction exp(rate/shape) of
-    units never fail.
+    With ``rate`` :math:`\lambda` and ``shape`` :math:`\gamma`,
+
+    .. math::
+
+        h(t) = \lambda e^{\gamma t}, \qquad H(t) = \lambda\,\frac{e^{\gamma t} - 1}{\gamma}.
+
+    Shape 0 is the exponential. Below 0 the hazard dies away, and a fraction
+    :math:`e^{\lambda/\gamma}` of units never fail.
 
     Parameters
     ----------
@@ -120,10 +141,17 @@ def _off_zero(shape: Array) -> Array:
 
 
 class Lindley(Baseline):
-    """A hazard that rises to a ceiling: S(t) = (1 + rate · t/(1 + rate)) · exp(−rate · t).
+    r"""A hazard that rises to a ceiling.
 
-    The formula adds 1 to a rate, so the family is not free of units: a fit in hours and a fit
-    in days are different models.
+    With ``rate`` :math:`\lambda`, which is that ceiling,
+
+    .. math::
+
+        h(t) &= \frac{\lambda^2 (1 + t)}{1 + \lambda + \lambda t}, \\
+        H(t) &= \lambda t - \log\left(1 + \frac{\lambda t}{1 + \lambda}\right).
+
+    There is no shape. The formula adds 1 to a rate, so the family is not free of units: a fit in
+    hours and a fit in days are different models.
 
     Examples
     --------

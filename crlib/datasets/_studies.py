@@ -8,7 +8,7 @@ from crlib import _checks
 
 
 def study(paper: str) -> pd.DataFrame:
-    """Return a paper's simulation study as rerun here, beside the values that it prints.
+    r"""Return a paper's simulation study as rerun here, beside the values that it prints.
 
     Parameters
     ----------
@@ -33,9 +33,10 @@ def study(paper: str) -> pd.DataFrame:
     ``"wu2022"``, Tables 2 to 5
         Each bootstrap has 500 repeats.
     ``"zuo2023"``, Tables 1 to 4
-        Each gamma prior has the hyperprior's mean a and b, and each true rate is that a/b.
-        Watching stops at age 2/λ, which under the uniform hyperprior is the printed τ_R. A
-        fraction ``truncated`` of the units, rounded up, enter at age 1/λ.
+        Each gamma prior has the hyperprior's mean :math:`a` and :math:`b`, and each true rate is
+        that :math:`a/b`. With total rate :math:`\lambda`, watching stops at age
+        :math:`2/\lambda`, which under the uniform hyperprior is the printed :math:`\tau_R`. A
+        fraction ``truncated`` of the units, rounded up, enter at age :math:`1/\lambda`.
     ``"nie2019"``, Tables 1 to 3
         There are 2,000 runs, and the printed values are taken to have 1,000.
     ``"tsai2021"``, Tables 2 to 7

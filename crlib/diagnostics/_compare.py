@@ -54,7 +54,13 @@ def _need_same_data(fits: list[Fit]) -> None:
 
 
 def compare(*fits: Fit | Iterable[Fit] | Mapping[str, Fit]) -> pd.DataFrame:
-    """Rank fits of the same data by Akaike's criterion, AIC = 2 · parameters − 2 · loglik.
+    r"""Rank fits of the same data by Akaike's information criterion.
+
+    For a fit with :math:`p` parameters and maximised log-likelihood :math:`\ell(\hat\theta)`,
+
+    .. math::
+
+        \text{AIC} = 2p - 2\ell(\hat\theta).
 
     Parameters
     ----------
@@ -64,9 +70,10 @@ def compare(*fits: Fit | Iterable[Fit] | Mapping[str, Fit]) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        Best first, with ``parameters``, ``loglik``, ``aic``, ``delta`` (AIC above the best) and
-        ``weight`` (proportional to exp(−delta/2)). A cause with no failures adds no parameters,
-        and nor does a removal probability. The best of several models may still fit badly.
+        Best first, with ``parameters``, ``loglik``, ``aic``, ``delta`` (:math:`\Delta`, the AIC
+        above the best) and ``weight`` (proportional to :math:`e^{-\Delta/2}`). A cause with no
+        failures adds no parameters, and nor does a removal probability. The best of several
+        models may still fit badly.
 
     Examples
     --------
@@ -160,11 +167,20 @@ def _nested(simple: Fit, full: Fit) -> bool:
 def likelihood_ratio(
     simple: Fit, full: Fit, size: int | None = None, *, rng: Seed = None
 ) -> LikelihoodRatio:
-    """Test a model against a fuller one, of which it is a special case.
+    r"""Test a model against a fuller one, of which it is a special case.
 
-    The exponential is within the Weibull and the Gompertz, a fixed shape within a free one, and
-    a common shape within separate ones. Any model without load sharing is within `LoadSharing`
-    of the same baseline, so that pair tests whether ``load_factor`` is 1.
+    The statistic is twice the gain in the maximised log-likelihood,
+
+    .. math::
+
+        2\,(\ell_\text{full} - \ell_\text{simple}).
+
+    If ``simple`` is right, then in large samples this is :math:`\chi^2`, with a degree of freedom
+    for each parameter that ``full`` adds.
+
+    The exponential is within the Weibull and the Gompertz, a fixed shape within a free one, and a
+    common shape within separate ones. Any model without load sharing is within `LoadSharing` of the
+    same baseline, so that pair tests whether ``load_factor`` is 1.
 
     Parameters
     ----------

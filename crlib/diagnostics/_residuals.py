@@ -44,7 +44,14 @@ def as_lifetimes(records: Records) -> LifeData:
 
 
 def residuals(fit: Distribution, cause: Any = None, *, data: LifeData | None = None) -> LifeData:
-    """Return the Cox–Snell residuals: the hazard H(time) − H(entry) that each unit built up.
+    """Return the Cox–Snell residuals: the hazard that each unit built up under watch.
+
+    With the model's cumulative hazard :math:`H`, a record with ``entry`` :math:`e_i` and ``time``
+    :math:`t_i` has the residual
+
+    .. math::
+
+        H(t_i) - H(e_i).
 
     If the model is right they are a censored sample of unit exponentials, so their Nelson–Aalen
     curve follows the diagonal. Under load sharing the hazard includes the load factors.
@@ -69,12 +76,19 @@ def residuals(fit: Distribution, cause: Any = None, *, data: LifeData | None = N
 
 
 def spacings(fit: Distribution, cause: Any = None, *, data: LifeData | None = None) -> Array:
-    """Return the transformed spacings: the hazard of all survivors from failure to failure.
+    r"""Return the transformed spacings: the hazard of all survivors from failure to failure.
 
-    If the model is right they are independent unit exponentials. Under load sharing the j-th of
-    a system is (n − j + 1) · load_factor^j · (H(y_j) − H(y_{j−1})). They come system by system,
-    in order, so a trend shows a wrong shape or load factor. Data with no systems count as one,
-    in the order of their `residuals`. A wait that ended without a failure is left out.
+    If the model is right they are independent unit exponentials. Under load sharing, with load
+    factor :math:`\phi` and the baseline's cumulative hazard :math:`H`, a system of :math:`n`
+    components that fail at ages :math:`t_j` has the spacings
+
+    .. math::
+
+        (n - j + 1)\,\phi^j\,[H(t_j) - H(t_{j-1})].
+
+    They come system by system, in order, so a trend shows a wrong shape or load factor. Data with
+    no systems count as one, in the order of their `residuals`. A wait that ended without a failure
+    is left out.
 
     Parameters
     ----------

@@ -13,7 +13,10 @@ class Model(Structure):
     """What the three models have in common."""
 
     def fit(self, data: LifeData) -> Fit:
-        """Return the maximum-likelihood fit.
+        r"""Return the maximum-likelihood fit.
+
+        The estimate :math:`\hat\theta` maximises the log-likelihood :math:`\ell(\theta)` of
+        `Distribution.log_likelihood`.
 
         Raises
         ------
@@ -23,7 +26,14 @@ class Model(Structure):
         return fit(self, data)
 
     def posterior(self, data: LifeData, prior: Prior | None = None) -> Posterior:
-        """Return the exact posterior, by default under `crlib.priors.vague`.
+        r"""Return the exact posterior, by default under `crlib.priors.vague`.
+
+        For the likelihood :math:`L(\theta)` of ``data`` and the ``prior`` :math:`\pi(\theta)`, it
+        is
+
+        .. math::
+
+            \pi(\theta \mid \text{data}) \propto L(\theta)\,\pi(\theta).
 
         Raises
         ------
@@ -34,14 +44,21 @@ class Model(Structure):
 
 
 class MarshallOlkin(CommonShock, Model):
-    """Causes made dependent by a common shock (Marshall and Olkin 1967).
+    r"""Causes made dependent by a common shock (Marshall and Olkin 1967).
 
     Each cause has a shock of its own, and one more shock, ``"both"``, brings on all of them at
-    once. The shocks share the baseline's shape, so cause k has hazard rate_k · h(t).
+    once. The shocks share the baseline's shape. If :math:`g(t)` is the baseline's hazard at rate 1,
+    and :math:`G(t)` its integral, then cause :math:`k` has hazard :math:`h_k` and the unit has
+    survival :math:`S`:
 
-    The parameters are ``shape``, ``rate[<cause>]``, their sum ``total_rate``, and each cause's
-    ``share[<cause>]`` of it. Lindley hazards are not multiples of one another, so that baseline
-    has rates alone.
+    .. math::
+
+        h_k(t) = \lambda_k\,g(t), \qquad S(t) = e^{-\lambda G(t)}.
+
+    The parameters are ``shape``; the rates :math:`\lambda_k`, named ``rate[<cause>]``; their sum
+    :math:`\lambda`, ``total_rate``; and the shares :math:`p_k = \lambda_k/\lambda`,
+    ``share[<cause>]``. Lindley hazards are not multiples of one another, so that baseline has rates
+    alone.
 
     Parameters
     ----------
@@ -59,10 +76,17 @@ class MarshallOlkin(CommonShock, Model):
 
 
 class IndependentRisks(SeparateRisks, Model):
-    """Causes that act independently, each with a baseline of its own.
+    r"""Causes that act independently, each with a baseline of its own.
 
-    The parameters are ``rate[<cause>]`` and ``shape[<cause>]``, and ``removal_probability`` for
-    a progressive test with binomial removals.
+    Cause :math:`k` has the hazard :math:`h_k` and cumulative hazard :math:`H_k` of its baseline, at
+    its own rate and shape. A unit fails when the first cause strikes, so
+
+    .. math::
+
+        h(t) = \sum_k h_k(t), \qquad S(t) = \prod_k e^{-H_k(t)}.
+
+    The parameters are ``rate[<cause>]`` and ``shape[<cause>]``, and ``removal_probability`` for a
+    progressive test with binomial removals.
 
     Parameters
     ----------
@@ -80,10 +104,18 @@ class IndependentRisks(SeparateRisks, Model):
 
 
 class LoadSharing(SharedLoad, Model):
-    """Components that work harder as their neighbours fail: sequential order statistics.
+    r"""Components that work harder as their neighbours fail: sequential order statistics.
 
-    Between failures j − 1 and j of a system, each survivor has hazard load_factor^j · h(t). The
-    parameters are ``shape``, ``rate`` and ``load_factor``. Data come from `LifeData.sequential`.
+    Let :math:`h(t)` be the baseline's hazard, :math:`\phi` the ``load_factor`` and :math:`t_j` the
+    age at a system's :math:`j`th failure, with :math:`t_0 = 0`. Each surviving component has the
+    hazard
+
+    .. math::
+
+        \phi^j\,h(t) \quad \text{for } t_{j-1} < t \le t_j.
+
+    So the factor applies once even before the first failure. The parameters are ``shape``, ``rate``
+    and ``load_factor``. Data come from `LifeData.sequential`.
 
     Parameters
     ----------

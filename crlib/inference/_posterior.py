@@ -38,10 +38,11 @@ if TYPE_CHECKING:
 
 
 class Posterior(Summaries):
-    """What the data and a prior say about the parameters. ``model.posterior`` makes one.
+    """What the data and a prior say about the parameters.
 
-    Summaries come from quadrature, so they involve no chance and need no seed. The exception is
-    where masked failures tie together rates with separate priors; `notes` then gives the accuracy.
+    ``model.posterior`` makes one. Summaries come from quadrature, so they involve no chance and
+    need no seed. The exception is where masked failures tie together rates with separate priors;
+    `notes` then gives the accuracy.
 
     Examples
     --------
@@ -135,12 +136,20 @@ class Posterior(Summaries):
 
     @quiet
     def lindley(self, quantity: str | Quantity, loss: str | Loss = "squared") -> float:
-        """Return `estimate` by Lindley's (1980) approximation, as Nie and Gui (2019) do.
+        r"""Return `estimate` by Lindley's (1980) approximation, as Nie and Gui (2019) do.
 
-        The mean of u(θ) is expanded about the maximum-likelihood estimate, as
-        u + ½ Σ (u_ij + 2 u_i ρ_j) σ_ij + ½ Σ L_ijk σ_ij σ_kl u_l, where ρ is the log prior, L the
-        log-likelihood and σ the inverse of the observed information. The error is of order 1/n².
-        It is refused where the exact estimate does not exist, or the maximum is on a boundary.
+        The estimate needs the posterior mean of some function :math:`u(\theta)`, which is expanded
+        about the maximum-likelihood estimate:
+
+        .. math::
+
+            E[u] \approx u &+ \frac12 \sum_{i,j} \bigl[u_{ij} + 2 u_i (\log\pi)_j\bigr] V_{ij} \\
+            &+ \frac12 \sum_{i,j,k,l} \ell_{ijk}\,V_{ij}\,V_{kl}\,u_l.
+
+        Here :math:`\pi` is the prior, :math:`\ell` the log-likelihood and :math:`V` the inverse of
+        the observed information. Subscripts on :math:`u`, :math:`\log\pi` and :math:`\ell` are
+        derivatives. The error is of order :math:`1/n^2` for :math:`n` units. It is refused where
+        the exact estimate does not exist, or the maximum is on a boundary.
         """
         wanted, rule = resolve(quantity, self._median), as_loss(loss)
         self.estimate(wanted, rule)
@@ -211,11 +220,12 @@ class Posterior(Summaries):
         return metropolis(self._transport, schedule, start, steps, generator)._checked()
 
     def importance(self, size: int = 10_000, *, rng: Seed = None) -> Draws:
-        """Return weighted draws by Algorithm 2 of Zuo, Wang and Lio (2023), for a known shape.
+        r"""Return weighted draws by Algorithm 2 of Zuo, Wang and Lio (2023), for a known shape.
 
-        Each rate is proposed from Gamma(n_k + ½, B), for n_k failures and exposure B. Under
-        `crlib.priors.matching` the weight is then 1/√(total rate). It warns if the weights leave
-        an effective sample size under 400.
+        Each rate is proposed from :math:`\text{Gamma}(n_k + \tfrac12, B)`, for :math:`n_k` failures
+        and exposure :math:`B`. Under `crlib.priors.matching` the weight is then
+        :math:`1/\sqrt{\lambda}`, where :math:`\lambda` is the total rate. It warns if the weights
+        leave an effective sample size under 400.
         """
         size = _checks.whole(size, "size")
         return importance(self._transport, size, np.random.default_rng(rng))._checked()

@@ -97,7 +97,14 @@ class Distribution:
 
     @quiet
     def incidence(self, t: ArrayLike, cause: Any) -> Array:
-        """Return the probability of having failed from ``cause`` by ``t``: ∫ h_cause · S."""
+        r"""Return the probability of having failed from ``cause`` by ages ``t``.
+
+        For ``cause`` :math:`k`, with `hazard` :math:`h_k` and the unit's `survival` :math:`S`,
+
+        .. math::
+
+            F_k(t) = \int_0^t h_k(u)\,S(u)\,du.
+        """
         return np.exp(self._point.log_incidence(_checks.ages(t), self._point.layout.index(cause)))
 
     @quiet
@@ -118,7 +125,19 @@ class Distribution:
 
     @quiet
     def log_likelihood(self, data: LifeData) -> float:
-        """Return the log-likelihood of the lifetimes in ``data`` at these parameters."""
+        r"""Return the log-likelihood of the lifetimes in ``data`` at these parameters.
+
+        Record :math:`i` has ``entry`` :math:`e_i`, ``time`` :math:`t_i`, ``count`` :math:`w_i` and,
+        if it is a failure, ``cause`` :math:`k_i`:
+
+        .. math::
+
+            \ell = \sum_{\text{failures}} w_i \log h_{k_i}(t_i)
+            - \sum_{\text{records}} w_i\,[H(t_i) - H(e_i)].
+
+        A masked failure has the total hazard :math:`h` in place of :math:`h_{k_i}`. Under load
+        sharing, the hazard in both sums includes the load factors.
+        """
         self._model._check(data)
         layout, records = self._point.layout, data._records()
         codes = [0 if layout.load_sharing else layout.index(cause) for cause in data.causes]
@@ -181,9 +200,17 @@ class Distribution:
 
     @quiet
     def joint_survival(self, *t: ArrayLike) -> Array:
-        """Return P(X_1 > t_1, X_2 > t_2, ...), given ages for each cause other than "both".
+        r"""Return the probability that every part outlives an age of its own.
 
-        It is exp(−H_1(t_1) − H_2(t_2) − ... − H_both(max t)) (Marshall and Olkin 1967).
+        Give one age, or array of ages, for each cause other than ``"both"``, whose subscript is 0.
+        For two parts with latent lifetimes :math:`X_1` and :math:`X_2` (Marshall and Olkin 1967),
+
+        .. math::
+
+            S(t_1, t_2) &= P(X_1 > t_1,\ X_2 > t_2) \\
+            &= e^{-H_1(t_1) - H_2(t_2) - H_0(\max(t_1, t_2))}.
+
+        Each further part adds a term, and an age to the maximum.
         """
         self._parts(len(t))
         columns = aligned(**{f"t{k}": each for k, each in enumerate(t, 1)})
@@ -193,7 +220,10 @@ class Distribution:
         return np.asarray(np.exp(-np.exp(log_sum([*own, common]))))[()]
 
     def marginal_survival(self, t: ArrayLike, cause: Any) -> Array:
-        """Return P(X_cause > t): the survival of one part, were the others' failures ignored."""
+        """Return the survival of one part, were the others' failures ignored.
+
+        For ``cause`` :math:`k` it is :math:`P(X_k > t) = e^{-H_k(t) - H_0(t)}`.
+        """
         k, parts = self._point.layout.index(cause), self._parts()
         if k == parts:
             raise ValueError("'both' is a shock, not a part with a lifetime of its own.")
@@ -201,11 +231,17 @@ class Distribution:
 
     @quiet
     def joint_density(self, t1: ArrayLike, t2: ArrayLike) -> Array:
-        """Return the density of (X_1, X_2) per unit area, for two causes.
+        r"""Return the density of two parts' latent lifetimes, per unit area.
 
-        For t1 < t2 it is h_1(t1) (h_2(t2) + h_both(t2)) S(t1, t2), and likewise for t1 > t2. On
-        the diagonal, which has no area, it is given as the mean of the two sides. It integrates
-        to the probability of no tie; `singular_density` has the rest.
+        Where ``t1`` is less than ``t2``, it is this multiple of `joint_survival`:
+
+        .. math::
+
+            h_1(t_1)\,[h_2(t_2) + h_0(t_2)]\,S(t_1, t_2).
+
+        Where it is greater, the parts change places. On the diagonal, which has no area, it is
+        given as the mean of the two sides. It integrates to the probability of no tie;
+        `singular_density` has the rest.
         """
         a, b = np.broadcast_arrays(*map(_checks.ages, aligned(t1=t1, t2=t2)))
         survival = self.joint_survival(a, b)
@@ -217,7 +253,10 @@ class Distribution:
 
     @quiet
     def singular_density(self, t: ArrayLike) -> Array:
-        """Return the density per unit time of all parts failing at once: h_both(t) S(t)."""
+        r"""Return the density per unit time of all parts failing at once.
+
+        It is :math:`h_0(t)\,S(t)`, where :math:`h_0` is the hazard of ``"both"``.
+        """
         self._parts()
         survival, common = self.survival(t), self._common("log_hazard", _checks.ages(t))
         return np.where(survival > 0, np.exp(common) * survival, 0.0)[()]

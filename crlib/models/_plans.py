@@ -153,11 +153,16 @@ class FailureCensored(Plan):
 
 @dataclass(frozen=True)
 class BinomialRemovals(FailureCensored):
-    """Progressive type-II censoring in which chance decides who leaves.
+    r"""Progressive type-II censoring in which chance decides who leaves.
 
-    The test needs ``failures`` of its ``units``; the others are spare. At each failure every
-    spare unit still on test is removed with ``probability``, and at the last all are
-    (Nie and Gui 2019, eqs. 6 and 7).
+    The test needs :math:`m` ``failures`` of its :math:`n` ``units``; the others are spare. At each
+    failure every spare unit still on test is removed with ``probability`` :math:`\rho`, and at the
+    last all are (Nie and Gui 2019, eqs. 6 and 7). So for :math:`i < m`, the number removed at
+    failure :math:`i` is
+
+    .. math::
+
+        R_i \sim \text{Binomial}\Bigl(n - m - \sum_{j < i} R_j,\ \rho\Bigr).
     """
 
     probability: float

@@ -66,6 +66,13 @@ def _age(t: object) -> None:
 class Survival(Quantity):
     """The probability of no failure by age ``t``.
 
+    With :math:`T` the age at the first failure, and :math:`H` the cumulative hazard of all causes
+    together,
+
+    .. math::
+
+        S(t) = P(T > t) = e^{-H(t)}.
+
     Under load sharing this is the baseline survival, of one component with no load factor.
 
     Examples
@@ -88,7 +95,10 @@ class Survival(Quantity):
 
 @dataclass(frozen=True)
 class Hazard(Quantity):
-    """The hazard at age ``t``, of one cause or by default of all together."""
+    r"""The hazard at age ``t``, of one cause or by default of all together.
+
+    It is :math:`h_k(t)` for ``cause`` :math:`k`, and otherwise :math:`h(t) = \sum_k h_k(t)`.
+    """
 
     t: float
     cause: Any = None
@@ -107,7 +117,14 @@ class Hazard(Quantity):
 
 @dataclass(frozen=True)
 class Incidence(Quantity):
-    """The probability of having failed from ``cause`` by age ``t``, all causes acting."""
+    r"""The probability of having failed from ``cause`` by age ``t``, all causes acting.
+
+    For ``cause`` :math:`k`, with hazard :math:`h_k`,
+
+    .. math::
+
+        F_k(t) = \int_0^t h_k(u)\,S(u)\,du.
+    """
 
     t: float
     cause: Any
@@ -126,6 +143,12 @@ class Incidence(Quantity):
 @dataclass(frozen=True)
 class Life(Quantity):
     """The age by which ``fraction`` of units have failed: ``Life(0.10)`` is the B10 life.
+
+    For ``fraction`` :math:`p`, it is the age :math:`t` at which
+
+    .. math::
+
+        S(t) = 1 - p.
 
     It is infinite if so many never fail, as can happen under a Gompertz with negative shape.
     """
@@ -150,9 +173,16 @@ class Life(Quantity):
 
 @dataclass(frozen=True)
 class SystemSurvival(Quantity):
-    """The probability that a load-sharing system still works at age ``t``.
+    r"""The probability that a load-sharing system still works at age ``t``.
 
-    The system starts with ``components`` parts, and stops when ``failures`` of them have failed.
+    The system starts with :math:`n` ``components``, and stops after :math:`m` ``failures``. With
+    load factor :math:`\phi` and the baseline's cumulative hazard :math:`H`, the probability is
+
+    .. math::
+
+        P\left(\sum_{j=1}^m \frac{E_j}{(n - j + 1)\,\phi^j} > H(t)\right),
+
+    where the :math:`E_j` are independent exponentials with mean 1.
     """
 
     t: float

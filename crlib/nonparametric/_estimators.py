@@ -37,7 +37,10 @@ class _Steps(ABC):
 
     @property
     def span(self) -> tuple[float, float]:
-        """The first and last ages under watch. Beyond the last, a curve keeps its final value."""
+        """The first and last ages under watch.
+
+        Beyond the last, a curve keeps its final value.
+        """
         return self._risk.start, self._risk.end
 
     @property
@@ -46,14 +49,21 @@ class _Steps(ABC):
         return self._risk.notes(self._cause is not None or isinstance(self, AalenJohansen))
 
     def at_risk(self, t: ArrayLike) -> Array:
-        """Return the number of units with entry < t ≤ time, or that risked a failure at age 0."""
+        r"""Return the number of units at risk at ages ``t``.
+
+        These have :math:`e_i < t \le t_i`, for ``entry`` :math:`e_i` and ``time`` :math:`t_i`. At
+        age 0, they are the units that risked a failure then.
+        """
         return self._risk.at_risk(_checks.ages(t))[()]
 
     @abstractmethod
     def _columns(self) -> dict[str, Array]: ...
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a row for each of `times`. Any ``low`` and ``high`` are the 95% band."""
+        """Return a row for each of `times`.
+
+        Any ``low`` and ``high`` are the 95% band.
+        """
         import pandas as pd
 
         counts = {"at_risk": self._risk.n.astype(int), "failures": self._failures.astype(int)}
@@ -79,7 +89,7 @@ class _Steps(ABC):
 
 
 class KaplanMeier(_Steps):
-    """The product-limit estimate of survival. `kaplan_meier` makes one."""
+    """The product-limit estimate of survival, which `kaplan_meier` makes."""
 
     def __init__(self, risk: RiskTable, cause: Any = None) -> None:
         super().__init__(risk, cause)
@@ -88,15 +98,28 @@ class KaplanMeier(_Steps):
         self._error = self._survival * np.sqrt(np.cumsum(greenwood))
 
     def survival(self, t: ArrayLike) -> Array:
-        """Return Π (1 − failures/at risk) over the failure ages up to ``t``."""
+        """Return the estimate of survival at ages ``t``."""
         return self._risk.read(self._survival, t, 1.0)
 
     def standard_error(self, t: ArrayLike) -> Array:
-        """Return the standard error of `survival`, by Greenwood's formula."""
+        r"""Return the standard error of `survival`, by Greenwood's formula.
+
+        .. math::
+
+            \text{se} = \hat S(t) \sqrt{\sum_{t_j \le t} \frac{m_j}{r_j (r_j - m_j)}}.
+        """
         return self._risk.read(self._error, t)
 
     def band(self, t: ArrayLike, *, level: float = 0.95) -> tuple[Array, Array]:
-        """Return pointwise confidence limits (low, high), found on the scale log(−log S).
+        r"""Return pointwise confidence limits (low, high), found on the log-log scale.
+
+        The estimate is taken to be normal on the scale :math:`\log(-\log S)`. With :math:`z` the
+        normal quantile for ``level``, 1.96 by default, the limits are :math:`\hat S^{\,u}` and
+        :math:`\hat S^{\,1/u}`, where
+
+        .. math::
+
+            u = \exp\left(\frac{z\,\text{se}}{-\hat S \log \hat S}\right).
 
         Where the estimate is 0 or 1 the limits meet it, and say nothing of its uncertainty.
         """
@@ -108,20 +131,27 @@ class KaplanMeier(_Steps):
 
 
 class NelsonAalen(_Steps):
-    """The estimate of a cumulative hazard. `nelson_aalen` makes one."""
+    """The estimate of a cumulative hazard, which `nelson_aalen` makes."""
 
     def cumulative_hazard(self, t: ArrayLike) -> Array:
-        """Return Σ failures/at risk over the failure ages up to ``t``."""
+        """Return the estimate of the cumulative hazard at ages ``t``."""
         return self._risk.read(np.cumsum(self._failures / self._risk.n), t)
 
     def standard_error(self, t: ArrayLike) -> Array:
-        """Return the standard error of `cumulative_hazard`: the root of Σ failures/at risk²."""
+        r"""Return the standard error of `cumulative_hazard`.
+
+        .. math::
+
+            \text{se} = \sqrt{\sum_{t_j \le t} \frac{m_j}{r_j^2}}.
+        """
         return self._risk.read(np.sqrt(np.cumsum(self._failures / self._risk.n**2)), t)
 
     def band(self, t: ArrayLike, *, level: float = 0.95) -> tuple[Array, Array]:
-        """Return pointwise confidence limits (low, high), found on the log scale.
+        r"""Return pointwise confidence limits (low, high), found on the log scale.
 
-        Before the first failure both limits are 0, and say nothing of the uncertainty.
+        They are :math:`\hat H \exp(\pm z\,\text{se}/\hat H)`, with :math:`z` the normal quantile
+        for ``level``. Before the first failure both limits are 0, and say nothing of the
+        uncertainty.
         """
         total = self.cumulative_hazard(t)
         factor = np.exp(_z(level) * self.standard_error(t) / np.where(total > 0, total, 1.0))
@@ -135,7 +165,7 @@ class NelsonAalen(_Steps):
 
 
 class AalenJohansen(_Steps):
-    """The estimate of each cause's cumulative incidence. `aalen_johansen` makes one."""
+    """The estimate of each cause's cumulative incidence, which `aalen_johansen` makes."""
 
     def __init__(self, risk: RiskTable) -> None:
         super().__init__(risk)
@@ -156,10 +186,7 @@ class AalenJohansen(_Steps):
         return np.asarray(self._before * self._risk.failures(label(cause)) / self._risk.n)
 
     def incidence(self, t: ArrayLike, cause: Any) -> Array:
-        """Return the probability of having failed from ``cause`` by ages ``t``.
-
-        It is Σ survival just before · failures from the cause/at risk.
-        """
+        """Return the probability of having failed from ``cause`` by ages ``t``."""
         return self._risk.read(np.minimum(np.cumsum(self._jumps(cause)), 1.0), t)
 
     def standard_error(self, t: ArrayLike, cause: Any) -> Array:
@@ -176,8 +203,9 @@ class AalenJohansen(_Steps):
         return self._risk.read(np.sqrt(np.maximum(variance, 0)), t)
 
     def band(self, t: ArrayLike, cause: Any, *, level: float = 0.95) -> tuple[Array, Array]:
-        """Return pointwise confidence limits (low, high), found on the scale log(−log F).
+        r"""Return pointwise confidence limits (low, high), found on the log-log scale.
 
+        They are those of `KaplanMeier.band`, with :math:`\hat F_k` in place of :math:`\hat S`.
         Where the estimate is 0 or 1 the limits meet it, and say nothing of its uncertainty.
         """
         return _log_log_band(self.incidence(t, cause), self.standard_error(t, cause), level)
@@ -199,7 +227,13 @@ def _log_log_band(p: Array, error: Array, level: float) -> tuple[Array, Array]:
 
 
 def kaplan_meier(data: LifeData, cause: Any = None, *, after: float = 0.0) -> KaplanMeier:
-    """Estimate the probability of surviving to each age.
+    r"""Estimate the probability of surviving to each age.
+
+    If :math:`m_j` of the :math:`r_j` units at risk fail at age :math:`t_j`, the estimate is
+
+    .. math::
+
+        \hat S(t) = \prod_{t_j \le t} \left(1 - \frac{m_j}{r_j}\right).
 
     Parameters
     ----------
@@ -224,7 +258,15 @@ def kaplan_meier(data: LifeData, cause: Any = None, *, after: float = 0.0) -> Ka
 
 
 def nelson_aalen(data: LifeData, cause: Any = None, *, after: float = 0.0) -> NelsonAalen:
-    """Estimate the cumulative hazard of one cause, or by default of all together.
+    r"""Estimate the cumulative hazard of one cause, or by default of all together.
+
+    If :math:`m_j` of the :math:`r_j` units at risk fail at age :math:`t_j`, the estimate is
+
+    .. math::
+
+        \hat H(t) = \sum_{t_j \le t} \frac{m_j}{r_j}.
+
+    With ``cause``, only its failures count towards :math:`m_j`.
 
     Parameters
     ----------
@@ -242,10 +284,18 @@ def nelson_aalen(data: LifeData, cause: Any = None, *, after: float = 0.0) -> Ne
 
 
 def aalen_johansen(data: LifeData, *, after: float = 0.0) -> AalenJohansen:
-    """Estimate the probability of having failed from each cause by each age.
+    r"""Estimate the probability of having failed from each cause by each age.
 
-    Causes that are tied at one age share that age's step exactly. ``"both"`` and ``"unknown"``
-    are outcomes of their own.
+    If :math:`m_{jk}` of the :math:`r_j` units at risk fail from cause :math:`k` at age :math:`t_j`,
+    the estimate is
+
+    .. math::
+
+        \hat F_k(t) = \sum_{t_j \le t} \hat S(t_{j-1})\,\frac{m_{jk}}{r_j},
+
+    where :math:`\hat S(t_{j-1})` is the Kaplan–Meier estimate, for all causes together, just before
+    :math:`t_j`. Causes that are tied at one age share that age's step exactly. ``"both"`` and
+    ``"unknown"`` are outcomes of their own.
 
     Parameters
     ----------

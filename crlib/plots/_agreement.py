@@ -51,10 +51,11 @@ def probability(
     unit: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw failures on Weibull paper: log age against log(−log survival).
+    r"""Draw failures on Weibull paper.
 
-    Weibull lifetimes fall on a line whose slope is the shape, unless no unit was watched from
-    new. A fit adds its own curve, whatever its baseline.
+    The paper has :math:`\log t` across and :math:`\log(-\log S)` up, for age :math:`t` and survival
+    :math:`S`. Weibull lifetimes fall on a line whose slope is the shape, unless no unit was watched
+    from new. A fit adds its own curve, whatever its baseline.
 
     Parameters
     ----------

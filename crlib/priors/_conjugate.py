@@ -26,15 +26,21 @@ class _Vague(Prior):
 
 
 def vague(**laws: Any) -> Prior:
-    """Return the default prior, which applies to every model and is free of units.
+    r"""Return the default prior, which applies to every model and is free of units.
 
-    Each rate has density 1/rate. Where causes share a shape, that is the total rate, and the
-    shares are Dirichlet(½, ..., ½). A positive shape or a load factor has density 1/x; a Gompertz
-    shape is flat over both signs; a removal probability is uniform.
+    Each rate :math:`\lambda` has density :math:`1/\lambda`. Where causes share a shape, that is the
+    total rate, and the shares :math:`p_k` are Dirichlet with every number ½:
 
-    For Marshall–Olkin models with a Weibull or a known shape this is Jeffreys' prior for a
-    complete sample. For Lindley risks it is the non-informative prior of Nie and Gui (2019).
-    It is improper, so ``posterior`` checks that the posterior is not.
+    .. math::
+
+        \pi(\lambda, p) \propto \frac{1}{\lambda} \prod_k p_k^{-1/2}.
+
+    A positive shape :math:`\alpha` has density :math:`1/\alpha`, and a load factor :math:`\phi` has
+    :math:`1/\phi`. A Gompertz shape is flat over both signs, and a removal probability is uniform.
+
+    For Marshall–Olkin models with a Weibull or a known shape this is Jeffreys' prior for a complete
+    sample. For Lindley risks it is the non-informative prior of Nie and Gui (2019). It is improper,
+    so ``posterior`` checks that the posterior is not.
 
     Parameters
     ----------
@@ -70,10 +76,17 @@ class _Independent(Prior):
 
 
 def independent(laws: Mapping[str, Any] | None = None, /, **named: Any) -> Prior:
-    """Return a prior under which the parameters are independent.
+    r"""Return a prior under which the parameters are independent.
 
-    This is the prior of Zuo, Wang and Lio (2023, eq. 13), of Nie and Gui (2019, section 2.2) and
-    of Tsai, Xin and Kao (2021, eq. 10).
+    Each rate, shape or other parameter :math:`\theta_j` has the prior :math:`\pi_j` that you give
+    it:
+
+    .. math::
+
+        \pi(\theta) = \prod_j \pi_j(\theta_j).
+
+    This is the prior of Zuo, Wang and Lio (2023, eq. 13), of Nie and Gui (2019, section 2.2) and of
+    Tsai, Xin and Kao (2021, eq. 10).
 
     Parameters
     ----------
@@ -114,11 +127,21 @@ class _GammaDirichlet(Prior):
 def gamma_dirichlet(
     a: float, b: float, concentration: float | Mapping[Any, float], **laws: Any
 ) -> Prior:
-    """Return the conjugate prior of Wu et al. (2022, eq. 15).
+    r"""Return the conjugate prior of Wu et al. (2022, eq. 15).
 
-    The total rate is Gamma(a, b), and the shares are Dirichlet(c_1, ..., c_K) independently of
-    it. With a known shape, n failures and exposure B, the posterior mean of a cause's rate is
-    (n + a)/(B + b) · (n_k + c_k)/(n + Σc).
+    The total rate :math:`\lambda` is :math:`\text{Gamma}(a, b)`. Independently of it, the shares
+    :math:`p_k` are Dirichlet, with ``concentration`` :math:`c_k` for cause :math:`k`:
+
+    .. math::
+
+        \pi(\lambda, p) \propto \lambda^{a - 1} e^{-b\lambda} \prod_k p_k^{c_k - 1}.
+
+    With a known shape, exposure :math:`B` and :math:`m` failures, of which :math:`n_k` are known to
+    be from cause :math:`k`, the posterior mean of that cause's rate is
+
+    .. math::
+
+        \frac{m + a}{B + b} \cdot \frac{n_k + c_k}{\sum_j (n_j + c_j)}.
 
     Parameters
     ----------
@@ -142,11 +165,20 @@ class _Matching(Prior):
 
 
 def matching(**laws: Any) -> Prior:
-    """Return the probability-matching prior used by Zuo, Wang and Lio (2023, eq. 34).
+    r"""Return the probability-matching prior used by Zuo, Wang and Lio (2023, eq. 34).
 
-    It is 1/√(λ_1 λ_2 λ_both · total), from Guan, Tang and Xu (2013). With a known shape, n
-    failures and exposure B, the total rate is Gamma(n + 1, B) and the shares are
-    Dirichlet(n_k + ½). Other numbers of causes use the same formula.
+    It comes from Guan, Tang and Xu (2013). For the rates of two causes and of ``"both"``, whose
+    total is :math:`\lambda`,
+
+    .. math::
+
+        \pi(\lambda_1, \lambda_2, \lambda_0) \propto
+        \frac{1}{\sqrt{\lambda_1 \lambda_2 \lambda_0\,\lambda}}.
+
+    With a known shape, exposure :math:`B` and :math:`m` failures, the total rate's posterior is
+    :math:`\text{Gamma}(m + 1, B)`. The shares' is Dirichlet with numbers :math:`n_k + \tfrac12`,
+    for :math:`n_k` failures from cause :math:`k`. With other numbers of causes, the prior has every
+    rate and their total under the root.
 
     Parameters
     ----------

@@ -86,20 +86,33 @@ class _EBayes(Prior):
 
 
 def e_bayes(c: float | Mapping[Any, float], hyperprior: str = "uniform") -> Prior:
-    """Return the E-Bayes rule of Zuo, Wang and Lio (2023, section 4.2).
+    r"""Return the E-Bayes rule of Zuo, Wang and Lio (2023, section 4.2).
 
-    Each rate has a Gamma(a, b) prior, and its posterior is then averaged over a in (0, 1) and b in
-    (0, c). The data do not reweight a and b, so this is not a hierarchical model. The mixture's
-    ``mean`` is the E-Bayes estimate, which under the uniform hyperprior is
-    (n_k + ½) log(1 + c/B)/c for n_k failures and exposure B. ``e_risk`` is the E-posterior risk.
-    Intervals and other losses apply to the mixture.
+    Each rate has a :math:`\text{Gamma}(a, b)` prior, and its posterior is then averaged over
+    :math:`a`, uniform on :math:`(0, 1)`, and :math:`b`, whose ``hyperprior`` :math:`\pi(b)` is on
+    :math:`(0, c)`. The data do not reweight :math:`a` and :math:`b`, so this is not a hierarchical
+    model. The mixture's ``mean`` is the E-Bayes estimate. For :math:`n_k` failures and exposure
+    :math:`B`, it is
+
+    .. math::
+
+        \int_0^c \int_0^1 \frac{n_k + a}{B + b}\,\pi(b)\,da\,db,
+
+    which under the uniform hyperprior comes to
+
+    .. math::
+
+        \frac{n_k + \tfrac12}{c} \log\left(1 + \frac{c}{B}\right).
+
+    ``e_risk`` is the E-posterior risk. Intervals and other losses apply to the mixture.
 
     Parameters
     ----------
     c : float, or a mapping by cause
-        The upper limit of b, in units of exposure.
+        The upper limit of :math:`b`, in units of exposure.
     hyperprior : {"uniform", "increasing", "decreasing"}
-        The density of b: 1/c, 2b/c² or 2(c − b)/c². These are the paper's π1, π2 and π3.
+        The density of :math:`b`: :math:`1/c`, :math:`2b/c^2` or :math:`2(c - b)/c^2`.
+        These are the paper's :math:`\pi_1`, :math:`\pi_2` and :math:`\pi_3`.
 
     Examples
     --------

@@ -27,9 +27,14 @@ class Law(ABC):
 
 @dataclass(frozen=True)
 class Gamma(Law):
-    """Density proportional to x^(a − 1) e^(−b x): the mean is a/b, so ``b`` is not a scale.
+    r"""A gamma prior, for a positive parameter such as a rate.
 
-    Either may be 0, which is improper. ``Gamma(0, 0)`` is 1/x.
+    .. math::
+
+        \pi(x) \propto x^{a - 1} e^{-bx}, \qquad x > 0.
+
+    The mean is :math:`a/b`, so ``b`` is not a scale. Either of ``a`` and ``b`` may be 0, which is
+    improper: ``Gamma(0, 0)`` is :math:`1/x`.
     """
 
     a: float
@@ -49,7 +54,14 @@ class Gamma(Law):
 
 @dataclass(frozen=True)
 class Beta(Law):
-    """Density proportional to p^(a − 1) (1 − p)^(b − 1). Either may be 0, which is improper."""
+    r"""A beta prior, for a probability.
+
+    .. math::
+
+        \pi(x) \propto x^{a - 1} (1 - x)^{b - 1}, \qquad 0 < x < 1.
+
+    The mean is :math:`a/(a + b)`. Either of ``a`` and ``b`` may be 0, which is improper.
+    """
 
     a: float
     b: float
@@ -69,7 +81,14 @@ class Beta(Law):
 
 @dataclass(frozen=True)
 class Uniform(Law):
-    """Constant density from ``low`` to ``high``. An infinite end makes it improper."""
+    r"""A prior with constant density from ``low`` to ``high``.
+
+    .. math::
+
+        \pi(x) \propto 1, \qquad \text{low} \le x \le \text{high}.
+
+    An infinite end makes it improper.
+    """
 
     low: float = -np.inf
     high: float = np.inf
@@ -88,7 +107,16 @@ class Uniform(Law):
 
 @dataclass(frozen=True)
 class Normal(Law):
-    """A normal density, for a Gompertz shape of either sign. It is cut at 0 for a positive one."""
+    r"""A normal prior, for a Gompertz shape of either sign.
+
+    With ``mean`` :math:`\mu` and ``sd`` :math:`\sigma`,
+
+    .. math::
+
+        \pi(x) \propto \exp\left(-\frac{(x - \mu)^2}{2\sigma^2}\right).
+
+    It is cut at 0 for a shape that must be positive.
+    """
 
     mean: float
     sd: float

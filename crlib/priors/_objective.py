@@ -128,14 +128,26 @@ class _Reference(Prior):
 
 
 def jeffreys(**laws: Any) -> Prior:
-    """Return Jeffreys' prior: the root of the determinant of a complete sample's information.
+    r"""Return Jeffreys' prior: the root of the determinant of a complete sample's information.
 
-    The shares are Dirichlet(½, ..., ½) and the total rate has density 1/λ, times 1/shape for a
-    Weibull (ω1 of Xu and Zhou 2017), or times the standard deviation of the lifetime for a
-    Gompertz of unknown positive shape. With a known shape it is π2 of Wu et al. (2022).
+    With a known shape, :math:`\sqrt{\det I(\theta)}` gives the total rate :math:`\lambda` and the
+    shares :math:`p_k` the prior
 
-    With censoring, truncation, separate baselines or load sharing the information is different.
-    The same formula is then used, and the posterior's ``notes`` say so.
+    .. math::
+
+        \pi(\lambda, p) \propto \frac{1}{\lambda} \prod_k p_k^{-1/2},
+
+    which is :math:`\pi_2` of Wu et al. (2022). For a Weibull of unknown shape :math:`\alpha`,
+    multiply it by :math:`1/\alpha` (:math:`\omega_1` of Xu and Zhou 2017). For a Gompertz of
+    unknown positive shape, multiply it by the standard deviation of the lifetime. A Lindley rate
+    has instead
+
+    .. math::
+
+        \pi(\lambda) \propto \sqrt{\frac{2}{\lambda^2} - \frac{1}{(1 + \lambda)^2}}.
+
+    With censoring, truncation, separate baselines or load sharing the information is different. The
+    same formula is then used, and the posterior's ``notes`` say so.
 
     Parameters
     ----------
@@ -147,13 +159,27 @@ def jeffreys(**laws: Any) -> Prior:
 
 
 def reference(*groups: str | Sequence[str], **laws: Any) -> Prior:
-    """Return the Berger–Bernardo reference prior for an order of interest.
+    r"""Return the Berger–Bernardo reference prior for an order of interest.
 
-    Under a Weibull baseline every order gives 1/(shape · λ), divided by √k(λ) if the total rate λ
-    comes strictly before the shape, where k(λ) = π²/6 + (1 − γ − log λ)² and γ is Euler's
-    constant. Each group of shares divides what the earlier groups left as a Dirichlet(½, ..., ½).
-    These include ω1 to ω4 of Xu and Zhou (2017) and, with a known shape, π2 to π4 of Wu et al.
-    (2022). What `jeffreys` says of incomplete samples holds here too.
+    Under a Weibull baseline, the shape :math:`\alpha` and the total rate :math:`\lambda` have the
+    prior :math:`1/(\alpha\lambda)`, unless :math:`\lambda` comes strictly before :math:`\alpha`.
+    Then, with :math:`\gamma_E` for Euler's constant,
+
+    .. math::
+
+        \pi(\alpha, \lambda) &\propto \frac{1}{\alpha\lambda\sqrt{\kappa(\lambda)}}, \\
+        \kappa(\lambda) &= \frac{\pi^2}{6} + (1 - \gamma_E - \log\lambda)^2.
+
+    Each group of shares divides what the earlier groups left as a Dirichlet with every number ½. So
+    of three shares, :math:`p_1` ranked before :math:`p_2` gives
+
+    .. math::
+
+        \pi(p_1, p_2) \propto \frac{1}{\sqrt{p_1 (1 - p_1)\,p_2 (1 - p_1 - p_2)}}.
+
+    These priors include :math:`\omega_1` to :math:`\omega_4` of Xu and Zhou (2017) and, with a
+    known shape, :math:`\pi_2` to :math:`\pi_4` of Wu et al. (2022). What `jeffreys` says of
+    incomplete samples holds here too.
 
     Parameters
     ----------

@@ -30,7 +30,7 @@ _MOST_KEPT = 100_000
 
 
 class Study:
-    """How some estimators did over many simulated tests. `study` makes one."""
+    """How some estimators did over many simulated tests, as `study` returns it."""
 
     def __init__(self, design: Design, truth: Array, totals: Array, kept: Array) -> None:
         self._design, self._truth, self._totals, self._kept = design, truth, totals, kept
@@ -39,7 +39,15 @@ class Study:
         return list(itertools.product(self._design.estimators, map(str, self._design.quantities)))
 
     def summary(self) -> pd.DataFrame:
-        """Return a row for each estimator and quantity, indexed by their names.
+        r"""Return a row for each estimator and quantity, indexed by their names.
+
+        If :math:`N` runs give finite estimates :math:`\hat\psi_i` of a quantity whose true value is
+        :math:`\psi`,
+
+        .. math::
+
+            \text{bias} &= \frac1N \sum_i (\hat\psi_i - \psi), \\
+            \text{mse} &= \frac1N \sum_i (\hat\psi_i - \psi)^2.
 
         Returns
         -------

@@ -13,7 +13,13 @@ from crlib.symbolic._twins import Twins
 
 
 def score(loglik: sp.Expr, parameters: Sequence[sp.Symbol]) -> sp.Matrix:
-    """Return the score: the column of first derivatives of a log-likelihood.
+    r"""Return the score: the column of first derivatives of a log-likelihood.
+
+    For ``loglik`` :math:`\ell` and ``parameters`` :math:`\theta`,
+
+    .. math::
+
+        U_i = \frac{\partial\ell}{\partial\theta_i}.
 
     Parameters
     ----------
@@ -40,7 +46,13 @@ def score(loglik: sp.Expr, parameters: Sequence[sp.Symbol]) -> sp.Matrix:
 
 
 def observed_information(loglik: sp.Expr, parameters: Sequence[sp.Symbol]) -> sp.Matrix:
-    """Return the observed information: minus the second derivatives of a log-likelihood.
+    r"""Return the observed information: minus the second derivatives of a log-likelihood.
+
+    For ``loglik`` :math:`\ell` and ``parameters`` :math:`\theta`,
+
+    .. math::
+
+        J_{ij} = -\frac{\partial^2\ell}{\partial\theta_i\,\partial\theta_j}.
 
     Parameters
     ----------
@@ -69,9 +81,15 @@ def fisher_information(
     *,
     timeout: float | None = 30,
 ) -> sp.Matrix:
-    """Derive the expected information in one observation.
+    r"""Derive the expected information in one observation.
 
-    The observation's density is ``exp(loglik)``, so only the values that it can take are needed.
+    For ``loglik`` :math:`\ell` and ``parameters`` :math:`\theta`,
+
+    .. math::
+
+        I_{ij} = -E\left[\frac{\partial^2\ell}{\partial\theta_i\,\partial\theta_j}\right].
+
+    The observation's density is :math:`e^\ell`, so only the values that it can take are needed.
 
     Parameters
     ----------
@@ -90,7 +108,7 @@ def fisher_information(
     Returns
     -------
     sympy.Matrix
-        Multiply it by n for n independent observations.
+        Multiply it by :math:`n` for :math:`n` independent observations.
 
     Raises
     ------

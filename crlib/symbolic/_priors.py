@@ -56,11 +56,11 @@ def reference_prior(
     Notes
     -----
     **The parameter space** is where the symbols' assumptions and ``space`` hold and the
-    information is real, finite and positive definite. That finds (0, 1), (-1, 1) and a simplex
-    unaided. A symbol with no assumptions, at whose zero the information is infinite, is taken to
-    be positive; declare it ``real=True`` to keep both sides. Constant factors such as ``n - 1``
-    are taken to be positive if they can be. Signs are read at 20,000 fixed points and are not
-    proved, so state in ``space`` any limit that is extreme or not polynomial.
+    information is real, finite and positive definite. That finds :math:`(0, 1)`, :math:`(-1, 1)`
+    and a simplex unaided. A symbol with no assumptions, at whose zero the information is infinite,
+    is taken to be positive; declare it ``real=True`` to keep both sides. Constant factors such as
+    ``n - 1`` are taken to be positive if they can be. Signs are read at 20,000 fixed points and
+    are not proved, so state in ``space`` any limit that is extreme or not polynomial.
 
     **Compact sets.** An improper prior is a limit of priors on compact sets. The sets meant here
     are boxes in the parameters given, which keep a margin from any sloping side. The answer is
@@ -108,7 +108,13 @@ def jeffreys_prior(
     space: Sequence[sp.Basic] = (),
     timeout: float | None = 30,
 ) -> sp.Expr:
-    """Derive the Jeffreys prior, the square root of the information's determinant.
+    r"""Derive the Jeffreys prior, the square root of the information's determinant.
+
+    For the ``information`` :math:`I` about the ``parameters`` :math:`\theta`,
+
+    .. math::
+
+        \pi(\theta) \propto \sqrt{\det I(\theta)}.
 
     It is the reference prior with all the parameters in one group.
 
@@ -138,9 +144,15 @@ def conditional_information(
     parameters: Sequence[sp.Symbol],
     groups: Sequence[Sequence[sp.Symbol]],
 ) -> list[sp.Matrix]:
-    """Return the matrices h_j from which a reference prior is built.
+    r"""Return the matrices from which a reference prior is built.
 
-    h_j is the information on group j when the earlier groups are known and the later are not.
+    The matrix :math:`h_j` is the information on group :math:`j` when the earlier groups are known
+    and the later are not. In blocks of the ``information`` :math:`I`, with :math:`r` for all the
+    later groups,
+
+    .. math::
+
+        h_j = I_{jj} - I_{jr}\,I_{rr}^{-1}\,I_{rj}.
 
     Parameters
     ----------

@@ -15,7 +15,14 @@ def reparameterise(
     new: Sequence[sp.Symbol],
     mapping: Mapping[sp.Symbol, sp.Expr],
 ) -> sp.Matrix:
-    """Return the expected information in new parameters: J' I J, where J is d(old)/d(new).
+    r"""Return the expected information in new parameters.
+
+    For the ``information`` :math:`I` about the ``old`` parameters :math:`\theta`, that about the
+    ``new`` ones :math:`\psi` is
+
+    .. math::
+
+        D^\top I\,D, \qquad D_{ij} = \frac{\partial\theta_i}{\partial\psi_j}.
 
     Parameters
     ----------
@@ -55,7 +62,14 @@ def reparameterise_prior(
     new: Sequence[sp.Symbol],
     mapping: Mapping[sp.Symbol, sp.Expr],
 ) -> sp.Expr:
-    """Return a density in new parameters: the old density times the Jacobian's absolute value.
+    r"""Return a density in new parameters: the old density times the Jacobian's absolute value.
+
+    For the ``prior`` :math:`\pi` of the ``old`` parameters :math:`\theta`, that of the ``new`` ones
+    :math:`\psi` is
+
+    .. math::
+
+        \pi(\theta(\psi))\,\left|\det\frac{\partial\theta}{\partial\psi}\right|.
 
     Parameters
     ----------

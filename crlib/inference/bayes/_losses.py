@@ -102,10 +102,20 @@ class _Absolute(Loss):
 
 @dataclass(frozen=True)
 class Linex(Loss):
-    """The LINEX loss exp(c (d − θ)) − c (d − θ) − 1, for reporting d when the truth is θ.
+    r"""The LINEX loss, which is nearly linear on one side and exponential on the other.
 
-    A positive ``c`` makes overestimates the more costly. It is in units of 1/θ. The Bayes
-    estimate is −log(E exp(−c θ))/c (Nie and Gui 2019).
+    Reporting :math:`d` when the truth is :math:`\theta` costs
+
+    .. math::
+
+        e^{c(d - \theta)} - c(d - \theta) - 1.
+
+    A positive ``c`` makes overestimates the more costly. It is in units of :math:`1/\theta`. With
+    :math:`E` for the posterior mean, the Bayes estimate is (Nie and Gui 2019)
+
+    .. math::
+
+        d = -\frac{1}{c} \log E\left[e^{-c\theta}\right].
 
     Examples
     --------
@@ -137,10 +147,22 @@ class Linex(Loss):
 
 @dataclass(frozen=True)
 class Entropy(Loss):
-    """The general entropy loss (d/θ)^q − q log(d/θ) − 1, for a positive quantity θ.
+    r"""The general entropy loss, which judges an estimate by its ratio to the truth.
 
-    A positive ``q`` makes overestimates the more costly. The Bayes estimate is
-    (E θ^−q)^(−1/q), which is the mean when q is −1 (Nie and Gui 2019).
+    Reporting :math:`d` when the truth is a positive quantity :math:`\theta` costs
+
+    .. math::
+
+        \left(\frac{d}{\theta}\right)^q - q \log\frac{d}{\theta} - 1.
+
+    A positive ``q`` makes overestimates the more costly. With :math:`E` for the posterior mean, the
+    Bayes estimate is (Nie and Gui 2019)
+
+    .. math::
+
+        d = \left(E\left[\theta^{-q}\right]\right)^{-1/q},
+
+    which is the mean when :math:`q = -1`.
 
     Examples
     --------

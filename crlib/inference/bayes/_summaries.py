@@ -86,13 +86,14 @@ class Summaries(Tabular):
 
     @quiet
     def estimate(self, quantity: str | Quantity, loss: str | Loss = "squared") -> float:
-        """Return the Bayes estimate: the report that minimises the posterior mean of a loss.
+        r"""Return the Bayes estimate: the report that minimises the posterior mean of a loss.
 
         Parameters
         ----------
         quantity : str or quantity
         loss : {"squared", "absolute"}, `Linex` or `Entropy`
-            The first two give the mean and the median.
+            For reporting :math:`d` when the truth is :math:`\theta`, the first two cost
+            :math:`(d - \theta)^2` and :math:`|d - \theta|`. They give the mean and the median.
 
         Raises
         ------

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class Bootstrap(Tabular):
-    """Estimates from simulated repeats of a test. `Fit.bootstrap` makes one.
+    """Estimates from simulated repeats of a test, which `Fit.bootstrap` makes.
 
     Examples
     --------

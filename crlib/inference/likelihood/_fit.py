@@ -87,7 +87,8 @@ class Fit(Tabular, Distribution):
         """The maximum of the log-likelihood of the lifetimes.
 
         It leaves out what no lifetime parameter touches: the binomial probability of progressive
-        removals, and constants that count orderings, such as n!/(n − r)!.
+        removals, and constants that count orderings, such as :math:`n!/(n - m)!` for :math:`m`
+        failures among :math:`n` units.
         """
         return float(self._likelihood(self._point))
 
@@ -152,10 +153,15 @@ class Fit(Tabular, Distribution):
 
     @quiet
     def standard_error(self, quantity: str | Quantity, *, information: str = "observed") -> float:
-        """Return the standard error of a parameter or a quantity, by the delta method.
+        r"""Return the standard error of a parameter or a quantity, by the delta method.
 
-        That is √(gᵀ I⁻¹ g), for the gradient g and the ``"observed"`` or ``"expected"``
-        information I.
+        For the ``quantity`` :math:`\psi`, whose gradient at the estimate is :math:`\nabla\psi`,
+
+        .. math::
+
+            \text{se} = \sqrt{\nabla\psi^\top\,V\,\nabla\psi},
+
+        where :math:`V` is the inverse of the ``"observed"`` or ``"expected"`` `information`.
         """
         quantity = resolve(quantity, self._point)
         y, spread = self._spread(quantity, information)
@@ -163,10 +169,17 @@ class Fit(Tabular, Distribution):
 
     @quiet
     def information(self, kind: str = "observed") -> pd.DataFrame:
-        """Return the ``"observed"`` or ``"expected"`` information about the free parameters.
+        r"""Return the ``"observed"`` or ``"expected"`` information about the free parameters.
 
-        The observed information is minus the Hessian of the log-likelihood at its maximum. The
-        expected, or Fisher, information is offered for samples with no censoring or masking.
+        The observed information is minus the Hessian of the log-likelihood :math:`\ell` at its
+        maximum:
+
+        .. math::
+
+            J_{ij} = -\frac{\partial^2 \ell}{\partial\theta_i\,\partial\theta_j}.
+
+        The expected, or Fisher, information :math:`I = E[J]` is offered for samples with no
+        censoring or masking.
         """
         import pandas as pd
 
@@ -188,7 +201,14 @@ class Fit(Tabular, Distribution):
         *,
         information: str = "observed",
     ) -> tuple[float, float]:
-        """Return a confidence interval (low, high).
+        r"""Return a confidence interval (low, high).
+
+        Let :math:`z` be the normal quantile for ``level``, 1.96 by default. The profile interval
+        holds each value of the ``quantity`` :math:`\psi` for which
+
+        .. math::
+
+            2\Bigl[\ell(\hat\theta) - \max_{\theta \text{ giving } \psi} \ell(\theta)\Bigr] \le z^2.
 
         Parameters
         ----------
@@ -196,9 +216,9 @@ class Fit(Tabular, Distribution):
             A parameter's name, or a quantity such as ``cr.Survival(2)``.
         method : {"profile", "wald", "log"}
             ``"profile"`` keeps the values that a likelihood-ratio test would not reject; an end
-            is infinite if the data set no limit. ``"wald"`` is the estimate ± z standard errors,
-            and may stray outside the possible range. ``"log"`` is the same on the log scale, or
-            for a probability on the log-odds scale.
+            is infinite if the data set no limit. ``"wald"`` is
+            :math:`\hat\psi \pm z\,\text{se}`, and may stray outside the possible range.
+            ``"log"`` is the same on the log scale, or for a probability on the log-odds scale.
         level : float
         information : {"observed", "expected"}
             The source of the standard error for ``"wald"`` and ``"log"``.

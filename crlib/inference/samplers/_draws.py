@@ -81,7 +81,10 @@ class Draws(Summaries):
     @property
     @quiet
     def weights(self) -> Array:
-        """The weight of each draw, in the shape of `values`. They add up to 1."""
+        """The weight of each draw, in the shape of `values`.
+
+        They add up to 1.
+        """
         weights = np.exp(self._log_weights - log_dot(self._log_weights, 1.0))
         return np.asarray(weights.reshape(self._chains or 1, -1))
 
@@ -101,9 +104,10 @@ class Draws(Summaries):
 
     @quiet
     def ess(self, quantity: str | Quantity) -> float:
-        """Return the effective sample size: how many independent draws these are worth.
+        r"""Return the effective sample size: how many independent draws these are worth.
 
-        For chains it is ArviZ's bulk ESS, and for weighted draws (Σw)²/Σw².
+        For chains it is ArviZ's bulk ESS. For draws with `weights` :math:`w_i`, it is
+        :math:`(\sum_i w_i)^2 / \sum_i w_i^2`.
         """
         y = self._linked(quantity)
         if not self._chains:

@@ -6,15 +6,24 @@ from pathlib import Path
 
 
 class DataError(ValueError):
-    """The records cannot be read as lifetimes. The message names the rows."""
+    """The records cannot be read as lifetimes.
+
+    The message names the rows.
+    """
 
 
 class EstimationError(ValueError):
-    """The number asked for does not exist. The message says why, and what to try."""
+    """The number asked for does not exist.
+
+    The message says why, and what to try.
+    """
 
 
 class DataWarning(UserWarning):
-    """The records were read, but perhaps not as they were meant. The message says how to tell."""
+    """The records were read, but perhaps not as they were meant.
+
+    The message says how to tell.
+    """
 
 
 class ConvergenceWarning(UserWarning):

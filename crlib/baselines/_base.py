@@ -20,7 +20,10 @@ class Baseline(ABC):
 
     .. math::
 
-        H(t) = \int_0^t h(u)\,du, \qquad S(t) = e^{-H(t)}.
+        \begin{aligned}
+        H(t) &= \int_0^t h(u)\,du, \\
+        S(t) &= e^{-H(t)}.
+        \end{aligned}
 
     To add a family, subclass this, set ``shape_domain`` and write `log_hazard` and
     `log_cumulative_hazard` with NumPy operations that broadcast. Every model, fit, posterior and

@@ -47,7 +47,10 @@ class Weibull(Baseline):
 
     .. math::
 
-        h(t) = \lambda \alpha t^{\alpha - 1}, \qquad H(t) = \lambda t^\alpha.
+        \begin{aligned}
+        h(t) &= \lambda \alpha t^{\alpha - 1}, \\
+        H(t) &= \lambda t^\alpha.
+        \end{aligned}
 
     Other texts write :math:`H(t) = (t/\eta)^\alpha`. Their scale, or characteristic life, is
     :math:`\eta = \lambda^{-1/\alpha}`.
@@ -93,7 +96,10 @@ class Gompertz(Baseline):
 
     .. math::
 
-        h(t) = \lambda e^{\gamma t}, \qquad H(t) = \lambda\,\frac{e^{\gamma t} - 1}{\gamma}.
+        \begin{aligned}
+        h(t) &= \lambda e^{\gamma t}, \\
+        H(t) &= \lambda\,\frac{e^{\gamma t} - 1}{\gamma}.
+        \end{aligned}
 
     Shape 0 is the exponential. Below 0 the hazard dies away, and a fraction
     :math:`e^{\lambda/\gamma}` of units never fail.
@@ -147,8 +153,10 @@ class Lindley(Baseline):
 
     .. math::
 
+        \begin{aligned}
         h(t) &= \frac{\lambda^2 (1 + t)}{1 + \lambda + \lambda t}, \\
         H(t) &= \lambda t - \log\left(1 + \frac{\lambda t}{1 + \lambda}\right).
+        \end{aligned}
 
     There is no shape. The formula adds 1 to a rate, so the family is not free of units: a fit in
     hours and a fit in days are different models.

@@ -33,8 +33,10 @@ class PredictiveCheck:
         The fraction of repeats whose statistic is above the data's; a tie counts as half. A
         value near 0 or 1 shows a feature that the model misses. The data are used twice, so
         extreme values are rarer than they are for a classical p-value.
-    observed, simulated : ndarray
-        The statistic of the data and of the repeat, for each draw of the parameters.
+    observed : ndarray
+        The statistic of the data, for each draw of the parameters.
+    simulated : ndarray
+        The statistic of that draw's repeat.
     notes : tuple of str
     """
 

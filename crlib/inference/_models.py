@@ -53,7 +53,10 @@ class MarshallOlkin(CommonShock, Model):
 
     .. math::
 
-        h_k(t) = \lambda_k\,g(t), \qquad S(t) = e^{-\lambda G(t)}.
+        \begin{aligned}
+        h_k(t) &= \lambda_k\,g(t), \\
+        S(t) &= e^{-\lambda G(t)}.
+        \end{aligned}
 
     The parameters are ``shape``; the rates :math:`\lambda_k`, named ``rate[<cause>]``; their sum
     :math:`\lambda`, ``total_rate``; and the shares :math:`p_k = \lambda_k/\lambda`,
@@ -83,7 +86,10 @@ class IndependentRisks(SeparateRisks, Model):
 
     .. math::
 
-        h(t) = \sum_k h_k(t), \qquad S(t) = \prod_k e^{-H_k(t)}.
+        \begin{aligned}
+        h(t) &= \sum_k h_k(t), \\
+        S(t) &= \prod_k e^{-H_k(t)}.
+        \end{aligned}
 
     The parameters are ``rate[<cause>]`` and ``shape[<cause>]``, and ``removal_probability`` for a
     progressive test with binomial removals.
@@ -107,8 +113,8 @@ class LoadSharing(SharedLoad, Model):
     r"""Components that work harder as their neighbours fail: sequential order statistics.
 
     Let :math:`h(t)` be the baseline's hazard, :math:`\phi` the ``load_factor`` and :math:`t_j` the
-    age at a system's :math:`j`th failure, with :math:`t_0 = 0`. Each surviving component has the
-    hazard
+    age at a system's failure number :math:`j`, with :math:`t_0 = 0`. Each surviving component has
+    the hazard
 
     .. math::
 

@@ -143,8 +143,10 @@ class Posterior(Summaries):
 
         .. math::
 
+            \begin{aligned}
             E[u] \approx u &+ \frac12 \sum_{i,j} \bigl[u_{ij} + 2 u_i (\log\pi)_j\bigr] V_{ij} \\
             &+ \frac12 \sum_{i,j,k,l} \ell_{ijk}\,V_{ij}\,V_{kl}\,u_l.
+            \end{aligned}
 
         Here :math:`\pi` is the prior, :math:`\ell` the log-likelihood and :math:`V` the inverse of
         the observed information. Subscripts on :math:`u`, :math:`\log\pi` and :math:`\ell` are

@@ -132,8 +132,10 @@ class Distribution:
 
         .. math::
 
-            \ell = \sum_{\text{failures}} w_i \log h_{k_i}(t_i)
-            - \sum_{\text{records}} w_i\,[H(t_i) - H(e_i)].
+            \begin{aligned}
+            \ell = {} &\sum_{\text{failures}} w_i \log h_{k_i}(t_i) \\
+            &- \sum_{\text{records}} w_i\,[H(t_i) - H(e_i)].
+            \end{aligned}
 
         A masked failure has the total hazard :math:`h` in place of :math:`h_{k_i}`. Under load
         sharing, the hazard in both sums includes the load factors.
@@ -207,8 +209,10 @@ class Distribution:
 
         .. math::
 
+            \begin{aligned}
             S(t_1, t_2) &= P(X_1 > t_1,\ X_2 > t_2) \\
             &= e^{-H_1(t_1) - H_2(t_2) - H_0(\max(t_1, t_2))}.
+            \end{aligned}
 
         Each further part adds a term, and an age to the maximum.
         """

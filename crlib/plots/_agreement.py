@@ -120,7 +120,9 @@ def qq(
     unit: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the data's quantiles against the model's. A good fit stays near the diagonal.
+    """Draw the data's quantiles against the model's.
+
+    A good fit stays near the diagonal.
 
     Parameters
     ----------

@@ -232,7 +232,9 @@ def hazard(
     unit: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the hazard of each cause. Under load sharing it is the baseline's.
+    """Draw the hazard of each cause.
+
+    Under load sharing it is the baseline's.
 
     Parameters
     ----------

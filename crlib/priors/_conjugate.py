@@ -29,7 +29,7 @@ def vague(**laws: Any) -> Prior:
     r"""Return the default prior, which applies to every model and is free of units.
 
     Each rate :math:`\lambda` has density :math:`1/\lambda`. Where causes share a shape, that is the
-    total rate, and the shares :math:`p_k` are Dirichlet with every number ½:
+    total rate, and the shares :math:`p_k` are Dirichlet with every number :math:`1/2`:
 
     .. math::
 
@@ -167,8 +167,8 @@ class _Matching(Prior):
 def matching(**laws: Any) -> Prior:
     r"""Return the probability-matching prior used by Zuo, Wang and Lio (2023, eq. 34).
 
-    It comes from Guan, Tang and Xu (2013). For the rates of two causes and of ``"both"``, whose
-    total is :math:`\lambda`,
+    It comes from Guan, Tang and Xu (2013). For the rates :math:`\lambda_1` and :math:`\lambda_2` of
+    two causes, :math:`\lambda_0` of ``"both"``, and their total :math:`\lambda`,
 
     .. math::
 
@@ -176,9 +176,9 @@ def matching(**laws: Any) -> Prior:
         \frac{1}{\sqrt{\lambda_1 \lambda_2 \lambda_0\,\lambda}}.
 
     With a known shape, exposure :math:`B` and :math:`m` failures, the total rate's posterior is
-    :math:`\text{Gamma}(m + 1, B)`. The shares' is Dirichlet with numbers :math:`n_k + \tfrac12`,
-    for :math:`n_k` failures from cause :math:`k`. With other numbers of causes, the prior has every
-    rate and their total under the root.
+    :math:`\text{Gamma}(m + 1, B)`. That of the shares is Dirichlet with numbers
+    :math:`n_k + \tfrac12`, for :math:`n_k` failures from cause :math:`k`. With other numbers of
+    causes, the prior has every rate and their total under the root.
 
     Parameters
     ----------

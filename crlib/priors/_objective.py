@@ -167,11 +167,13 @@ def reference(*groups: str | Sequence[str], **laws: Any) -> Prior:
 
     .. math::
 
+        \begin{aligned}
         \pi(\alpha, \lambda) &\propto \frac{1}{\alpha\lambda\sqrt{\kappa(\lambda)}}, \\
         \kappa(\lambda) &= \frac{\pi^2}{6} + (1 - \gamma_E - \log\lambda)^2.
+        \end{aligned}
 
-    Each group of shares divides what the earlier groups left as a Dirichlet with every number ½. So
-    of three shares, :math:`p_1` ranked before :math:`p_2` gives
+    Each group of shares divides what the earlier groups left as a Dirichlet with every number
+    :math:`1/2`. So of three shares, :math:`p_1` ranked before :math:`p_2` gives
 
     .. math::
 

@@ -46,8 +46,10 @@ class Study:
 
         .. math::
 
+            \begin{aligned}
             \text{bias} &= \frac1N \sum_i (\hat\psi_i - \psi), \\
             \text{mse} &= \frac1N \sum_i (\hat\psi_i - \psi)^2.
+            \end{aligned}
 
         Returns
         -------

@@ -11,7 +11,15 @@ from bs4 import BeautifulSoup, Tag
 from sphinx_external_toc.parsing import parse_toc_yaml
 
 # What needs a screen, and the code that only draws a figure.
-_LEFT_OUT = "script, .headerlink, .crlib-controls, details.above-input"
+_LEFT_OUT = (
+    "script, .headerlink, .crlib-controls, details.above-input, .book-answer, .book-progress"
+)
+# Of an entry in the reference, paper keeps the signature, the first sentence and any formula.
+_DETAIL = "dl.py > dd > :not(p:first-child, dl.py, div.math)"
+_ABRIDGED = (
+    "In print, an entry has only its signature, its summary and its formula. For the arguments "
+    "and examples, see the web book, or call help on the name in Python."
+)
 # The theme's own scripts stay out, so nothing is folded away.
 _ASSETS = 'link[rel="stylesheet"], script[src*="mathjax"], script:-soup-contains("window.MathJax")'
 
@@ -36,7 +44,7 @@ def join(root: Path) -> tuple[str, list[Heading]]:
     paths = [site / f"{name}.html" for name in page_names(root)]
     prefixes = {path.as_uri(): f"page{number}" for number, path in enumerate(paths)}
     assets: dict[str, None] = {}
-    articles, headings, running_heads = [], [], []
+    articles, headings, running_heads, reference = [], [], [], "auto"
     for path in paths:
         url, page = path.as_uri(), BeautifulSoup(path.read_bytes(), "html.parser")
         for tag in page.select(f"head :is({_ASSETS})"):
@@ -48,19 +56,29 @@ def join(root: Path) -> tuple[str, list[Heading]]:
         found = _headings(article, prefixes[url])
         title = json.dumps(found[0].text, ensure_ascii=False).replace("<", r"\3c ")
         running_heads.append(f"@page {prefixes[url]} {{ @top-center {{ content: {title} }} }}")
+        if path.stem == "library-reference":
+            reference, note = prefixes[url], page.new_tag("p", string=_ABRIDGED)
+            article.select("section")[-1].append(note)
+        elif path.stem.startswith("reference-"):  # these run on, under one running head
+            for tag in article.select(_DETAIL):
+                tag.extract()
+            article["style"], article["class"] = f"page: {reference}", "bd-article abridged"
+            del found[1:]
         articles.append(str(article))
         headings += found
 
     about = yaml.safe_load((root / "_config.yml").read_bytes())
     style = Path(__file__).with_name("print.css").read_text(encoding="utf-8")
     contents = "".join(
-        f'<a class="level{h.level}" href="#{h.target}">{escape(h.text)}<span>0</span></a>'
+        f'<a class="level{h.level}" href="#{h.target}">{escape(h.text)}'
+        '<span class="book-locator">0</span></a>'
         for h in headings
     )
     html = f"""<!DOCTYPE html><html lang="en" data-theme="light"><head><meta charset="utf-8">
         <title>{escape(about["title"])}</title>{"".join(assets)}
         <style>{style}{"".join(running_heads)}</style></head><body><div class="bd-content">
-        <div id="title-page"><h1>{escape(about["title"])}</h1><p>{escape(about["author"])}</p>
+        <div id="title-page"><img src="{(site / "_static" / "mark.svg").as_uri()}" alt="">
+        <h1>{escape(about["title"])}</h1><p>{escape(about["author"])}</p>
         <small>© {escape(about["copyright"])}</small></div>
         <div id="print-contents"><h1>Contents</h1>{contents}</div>
         {"".join(articles)}</div></body></html>"""

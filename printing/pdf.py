@@ -6,7 +6,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Page
 from pypdf import PdfReader, PdfWriter
 
-from printing.document import Heading, join
+from printing.document import join
 
 _FOOTER = '<div class="pageNumber" style="width:100%;text-align:center;font:9pt sans-serif"></div>'
 
@@ -22,8 +22,11 @@ _SETTLE = """async () => {
     }
   }
 }"""
-_NUMBER = """(numbers) => document.querySelectorAll("#print-contents span")
-  .forEach((span, i) => { span.textContent = numbers[i] })"""
+# A locator, in the contents or the index, shows the number of the page that its link leads to.
+_TARGETS = """[...document.querySelectorAll(".book-locator")]
+  .map((locator) => locator.closest("a").getAttribute("href").slice(1))"""
+_NUMBER = """(numbers) => document.querySelectorAll(".book-locator")
+  .forEach((locator, i) => { locator.textContent = numbers[i] })"""
 
 
 def print_book(browser: Browser, root: Path) -> Path:
@@ -36,12 +39,13 @@ def print_book(browser: Browser, root: Path) -> Path:
         page.emulate_media(media="print")
         page.goto(source.as_uri(), timeout=0)
         page.evaluate(_SETTLE)
-        pdf, indices = _print_with_contents(page, headings)
+        pdf, indices = _print_with_numbers(page)
     source.unlink()
 
     writer = PdfWriter(clone_from=pdf)
     chapter = None
-    for heading, index in zip(headings, indices, strict=True):
+    for heading in headings:
+        index = indices[heading.target]
         if heading.level == 1:
             chapter = writer.add_outline_item(title=heading.text, page_number=index, is_open=False)
         else:
@@ -51,17 +55,18 @@ def print_book(browser: Browser, root: Path) -> Path:
     return source.with_suffix(".pdf")
 
 
-def _print_with_contents(page: Page, headings: list[Heading]) -> tuple[PdfReader, list[int]]:
-    """Return a print whose contents are true of it, and the index of each heading's page.
+def _print_with_numbers(page: Page) -> tuple[PdfReader, dict[str, int]]:
+    """Return a print whose contents and index are true of it, and the page of each target, from 0.
 
     Only printing shows where a heading falls, and two prints can break a page differently.
     """
+    targets: list[str] = page.evaluate(_TARGETS)
     listed: list[int] = []
     for _ in range(6):
         pdf = _print(page)
-        indices = _page_indices(pdf, headings)
+        indices = _page_indices(pdf, targets)
         if indices == listed:
-            return pdf, indices
+            return pdf, dict(zip(targets, indices, strict=True))
         page.evaluate(_NUMBER, [index + 1 for index in indices])
         listed = indices
     raise RuntimeError("The pages break differently in each print, so the contents would be wrong.")
@@ -78,7 +83,7 @@ def _print(page: Page) -> PdfReader:
     return PdfReader(io.BytesIO(content))
 
 
-def _page_indices(pdf: PdfReader, headings: list[Heading]) -> list[int]:
+def _page_indices(pdf: PdfReader, targets: list[str]) -> list[int]:
     destinations = pdf.named_destinations
-    found = [pdf.get_destination_page_number(destinations[f"/{h.target}"]) for h in headings]
+    found = [pdf.get_destination_page_number(destinations[f"/{target}"]) for target in targets]
     return [index for index in found if index is not None]

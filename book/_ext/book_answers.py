@@ -96,7 +96,7 @@ class _Boxes(SphinxTransform):
             )
             exercises[0].parent.insert(exercises[0].parent.index(exercises[0]), raw(panel))
 
-    def _absorb(self, cell: nodes.container, exercise: nodes.Element) -> None:
+    def _absorb(self, cell: Any, exercise: nodes.Element) -> None:
         """Move what a reader of the page needs from an exercise's work cell into the exercise."""
         from crlib.coursework import _keys
 

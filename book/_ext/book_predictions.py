@@ -43,7 +43,7 @@ class _Predictions(SphinxTransform):
                 )
 
     def _connect(self, box: Any, outcome: Any) -> bool:
-        if not isinstance(box[-1], nodes.bullet_list):
+        if box[-1].tagname != "bullet_list":
             return False
         # A reworded question gets a new name, so a choice is never shown against the wrong one.
         digest = hashlib.sha256(box.astext().encode()).hexdigest()[:10]

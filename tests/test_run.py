@@ -21,7 +21,7 @@ def root(tmp_path):
 class Calls(list):
     status = 0
 
-    def __call__(self, _python, _root, *arguments):
+    def __call__(self, _python, _root, *arguments, **_paths):
         self.append(arguments)
         return self.status
 
@@ -75,6 +75,21 @@ def test_arguments_and_status_pass_through(root, calls):
     calls.status = 5
     assert run.main(["test", "-k", "a b", "--help"], root) == 5
     assert calls == [("-m", "pytest", "-k", "a b", "--help")]
+
+
+@pytest.mark.usefixtures("ready")
+@pytest.mark.parametrize(
+    ("arguments", "opened"),
+    [
+        (["--port=0"], ("--ServerApp.root_dir=notebooks", "--port=0")),
+        (["--source", "--port=0"], ("--ServerApp.root_dir=book", "--port=0")),
+        (["book/01-a.ipynb"], ("--ServerApp.root_dir=book", "book/01-a.ipynb")),
+    ],
+)
+def test_lab_opens_the_handouts_unless_asked_for_the_sources(root, calls, arguments, opened):
+    assert run.main(["lab", *arguments], root) == 0
+    assert calls[-1] == ("-m", "jupyterlab", *opened)
+    assert len(calls) == (2 if "notebooks" in opened[0] else 1)
 
 
 @pytest.mark.usefixtures("ready")

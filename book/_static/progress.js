@@ -56,8 +56,8 @@
     const badge = link.appendChild(make("span", { className: "book-badge" }));
     memory.watch(null, () => {
       const [count, all] = [solved(chapter), chapter.labels.length];
-      badge.textContent = count ? `${count}/${all}` : "";
-      badge.title = `${count} of ${all} solved`;
+      badge.textContent = count ? ` ${count}/${all}` : "";
+      badge.title = count ? `${count} of ${all} solved` : "";
     });
   }
 })();

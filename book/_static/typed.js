@@ -125,7 +125,7 @@ book.typed = (() => {
     if (node.isConstantNode && typeof node.value === "number") return node.value;
     if (node.isSymbolNode) return valueOf(node.name);
     const operation = node.isOperatorNode ? OPERATORS.get(node.fn) : FUNCTIONS.get(node.fn?.name);
-    if (!operation) throw new Unreadable("That is not arithmetic that this box can read.");
+    if (!operation) throw new Unreadable("That cannot be read as arithmetic.");
     if (node.args.length !== operation.length) {
       const wanted = operation.length === 1 ? "one value" : "two values";
       throw new Unreadable(`The function ${node.fn.name} takes ${wanted}.`);

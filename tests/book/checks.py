@@ -4,6 +4,7 @@ import functools
 from urllib.parse import unquote, urldefrag
 from urllib.request import ProxyHandler, build_opener
 
+from axe_playwright_python.sync_playwright import Axe
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
@@ -129,11 +130,21 @@ def menu_opens(visit):
     entries.locator("a.reference").first.click(trial=True, timeout=5000)  # it can be reached
 
 
-def source_is_offered(visit):
-    link = visit.page.locator("a.btn-download-source-button")
-    assert link.count() == 1, "nothing to download"
-    response = visit.page.request.get(link.evaluate("(a) => a.href"))
-    assert response.ok, "the download is missing"
+def solutions_open(visit):
+    page, address = visit.page, visit.page.url
+    for solution in page.locator(".solution").all():
+        body = solution.locator("section").first
+        assert not body.is_visible(), "a solution is not folded"
+        solution.get_by_text("Solution to").click(position={"x": 150, "y": 12})
+        assert page.url == address, "a solution's title leads away"
+        assert body.is_visible(), "a solution does not open"
+
+
+def notebooks_are_offered(visit):
+    links = visit.page.locator(".dropdown-download-buttons a").all()
+    assert links, "nothing to download"
+    for link in links:
+        assert visit.page.request.head(link.evaluate("(a) => a.href")).ok, "a download is missing"
 
 
 def page_is_self_contained(visit):
@@ -142,21 +153,31 @@ def page_is_self_contained(visit):
 
 
 def scripts_run(visit):
-    # Jupyter Book declares this constant twice on every page, for a feature that we do not use.
-    errors = [error for error in visit.errors if "THEBE_JS_URL" not in error]
-    assert not errors, f"JavaScript errors: {errors}"
+    assert not visit.errors, f"JavaScript errors: {visit.errors}"
 
 
-# In an order that one visit can follow: an open menu covers a phone's screen, and the last two
-# judge everything that went before.
+def is_accessible(visit):
+    """Not among the CHECKS, since it is slow and depends on the colour scheme."""
+    results = Axe().run(visit.page, options={"resultTypes": ["violations"]}).response
+    serious = [
+        (found["id"], [node["html"][:150] for node in found["nodes"][:3]])
+        for found in results["violations"]
+        if found["impact"] in ("serious", "critical")
+    ]
+    assert not serious, f"not accessible: {serious}"
+
+
+# In an order that one visit can follow: the solutions stay open for the other checks, an open menu
+# covers a phone's screen, and the last two judge everything that went before.
 CHECKS = [
+    solutions_open,
     maths_is_typeset,
     images_are_described,
     page_does_not_scroll_sideways,
     links_lead_somewhere,
     sliders_move,
     print_shows_stills,
-    source_is_offered,
+    notebooks_are_offered,
     menu_opens,
     page_is_self_contained,
     scripts_run,

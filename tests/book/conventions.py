@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from itertools import pairwise
 
 from crlib.coursework import _keys, check
 from crlib.coursework._student import for_students, in_solution
@@ -39,6 +40,13 @@ def has_six_graded_exercises_with_solutions(chapter):
     assert len(labels) >= 6, f"{len(labels)} exercises"
     solved = re.findall(r"\{solution-start\} (\S+)\n:class: dropdown", prose)
     assert solved == labels, f"exercises {labels}, but folded solutions {solved}"
+
+
+def every_exercise_has_a_cell_to_work_in(chapter):
+    for path in chapter:
+        for cell, following in pairwise(read(path)["cells"]):
+            if "{exercise}" in cell["source"][0]:
+                assert following["cell_type"] == "code", cell["source"][0]
 
 
 def three_exercises_check_themselves(chapter):
@@ -89,6 +97,7 @@ def checks_on_the_prose_stay_with_the_authors(chapter):
 RULES = [
     has_two_sliders,
     has_six_graded_exercises_with_solutions,
+    every_exercise_has_a_cell_to_work_in,
     three_exercises_check_themselves,
     blanks_and_mistakes_fail,
     needs_nothing_from_its_solutions,

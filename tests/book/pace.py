@@ -2,7 +2,6 @@
 
 import ast
 import re
-from itertools import pairwise
 
 from crlib.coursework import _keys
 from run import ROOT
@@ -19,13 +18,6 @@ def has_ten_pictures_and_eight_exercises(chapter):
     assert len(re.findall(r"\b(?:show|slider)\(", text(chapter, "code", solved=False))) >= 10
     assert text(chapter, "markdown").count("{exercise}") >= 8
     assert len(_keys.of_chapter(number(chapter))) >= 5
-
-
-def every_exercise_has_a_cell_to_work_in(chapter):
-    for path in chapter:
-        for cell, following in pairwise(read(path)["cells"]):
-            if "{exercise}" in cell["source"][0]:
-                assert following["cell_type"] == "code", cell["source"][0]
 
 
 def checks_and_solutions_show_their_results(chapter):
@@ -54,7 +46,6 @@ def bold_terms_are_in_the_glossary(chapter):
 
 RULES = [
     has_ten_pictures_and_eight_exercises,
-    every_exercise_has_a_cell_to_work_in,
     checks_and_solutions_show_their_results,
     visible_code_needs_nothing_hidden,
     bold_terms_are_in_the_glossary,

@@ -56,3 +56,12 @@ def visiting(browser, site, path, screen="desktop", **options):
                 "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }"
             )
         yield visit
+
+
+def submit(page, label, *texts):
+    """Type into a box, press Enter, and return what it says."""
+    box = page.locator(f'[data-check="{label}"]')
+    for entry, text in zip(box.locator("input").all(), texts, strict=True):
+        entry.fill(text)
+    entry.press("Enter")
+    return box.get_by_role("status").inner_text()

@@ -1,5 +1,6 @@
 """A one-chapter book with the real configuration, using everything that a chapter may use."""
 
+import re
 import shutil
 
 import nbformat
@@ -86,7 +87,8 @@ cr.display.slider(
 
 def write_notebook(path, *cells, text=TEXT):
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    cells = [new_markdown_cell(text), *map(new_code_cell, cells)]
+    parts = re.split(r"(?=```\{solution-start)", text)  # a solution opens a cell
+    cells = [*map(new_markdown_cell, parts), *map(new_code_cell, cells)]
     nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
 
 
@@ -97,7 +99,8 @@ def write_book(root):
         shutil.copy(ROOT / name, root / name)
     files = {
         "_toc.yml": "format: jb-book\nroot: book/index\n"
-        f"chapters: [file: {CHAPTER}, file: book/bibliography]\n",
+        f"chapters: [file: {CHAPTER}, file: book/glossary, file: book/bibliography]\n",
+        "book/glossary.md": "# Glossary\n\nHazard\n: A rate. Chapter [9](09-sample.ipynb).\n",
         "book/index.md": "# Front page\n",
         "book/references.bib": "@misc{sample2000, author={Sample}, title={T}, year=2000}",
     }

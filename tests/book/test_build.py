@@ -12,7 +12,7 @@ import pytest
 import run
 from tests.book.checks import stills_show
 from tests.book.reader import visiting
-from tests.book.sample import CHAPTER, write_notebook
+from tests.book.sample import CELLS, CHAPTER, write_notebook
 
 
 @pytest.fixture
@@ -30,12 +30,13 @@ def book(sample_book, tmp_path):
 def test_numbers_follow_the_chapter(visit):
     text = visit.page.locator("article").inner_text()
     assert text.startswith("9. A sample")
-    for number in ("Exercise 9.1", "Theorem 9.1", "(9.1)"):
+    for number in ("Exercise 9.1", "Theorem 9.1", "(9.1)", "Figure 9.1", "Figure 9.2"):
         assert number in text
 
 
 def test_words_stay_words(visit):
-    assert visit.page.locator("figcaption").first.inner_text() == "From $5 to $6, <b>not bold</b>."
+    caption = visit.page.locator("figcaption").first.inner_text()
+    assert caption == "Figure 9.1 From $5 to $6, <b>not bold</b>."
     rate = visit.page.get_by_role("slider", name="Rate <λ>")
     rate.press("End")
     assert rate.get_attribute("aria-valuetext") == 'very "high" indeed, for a rate'
@@ -60,10 +61,17 @@ def test_still_shows_without_javascript(browser, sample_site):
         assert visit.page.get_by_text("Shown for Shape α = 1; Rate <λ> = low.").is_visible()
 
 
-def test_notebook_can_be_downloaded(visit, sample_book):
-    link = visit.page.locator("a.btn-download-source-button").evaluate("(a) => a.href")
-    downloaded = nbformat.reads(visit.page.request.get(link).text(), as_version=4)
-    assert downloaded == nbformat.read(sample_book / f"{CHAPTER}.ipynb", as_version=4)
+@pytest.mark.parametrize("edition", ["student edition", "with solutions"])
+def test_notebook_is_downloaded_as_a_handout(visit, edition):
+    visit.page.get_by_role("button", name="Download this page").click()
+    with visit.page.expect_download() as download:
+        visit.page.get_by_text(f"This notebook, {edition}").click()
+    assert download.value.suggested_filename == "09-sample.ipynb"
+    cells = nbformat.read(download.value.path(), as_version=4).cells
+    text = "".join(cell.source for cell in cells)
+    assert "Exercise 9.1 (★ A sum)" in text
+    assert ("Add them up" in text) == (edition == "with solutions")
+    assert [cell.source for cell in cells if cell.cell_type == "code"] == CELLS
 
 
 def test_bare_build_runs_the_changed_library_on_its_own_kernel(book, tmp_path, monkeypatch):
@@ -93,6 +101,17 @@ def test_warning_fails_every_build_until_it_is_mended(book, capfd):
         assert source in output
         assert "stderr was found" in output
         assert not run.book_is_current(book)
+
+
+def test_page_that_could_not_answer_back_fails_the_build(book, capfd):
+    unticked = "```{admonition} Predict\nWhich?\n\n- [ ] This\n- [ ] That\n```"
+    text = f"# 9. A\n\n{unticked}\n\n```{{dropdown}} What happens\nThat.\n```"
+    uncaptioned = "import crlib as cr, matplotlib.pyplot as p\ncr.display.show(p.figure(), alt='A')"
+    write_notebook(book / f"{CHAPTER}.ipynb", uncaptioned, text=text)
+    assert not run.build_book(Path(sys.executable), book)
+    output = "".join(capfd.readouterr())
+    assert "one choice ticked" in output
+    assert "Figure 9.1 has no caption" in output
 
 
 def test_notebooks_run_side_by_side_and_a_broken_one_fails_the_build(book, capfd):

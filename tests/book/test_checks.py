@@ -30,6 +30,7 @@ def after_move(script):
 
 FRAME = "document.querySelector('.crlib-frame')"
 DOWNLOAD = "document.querySelector('.btn-download-source-button')"
+SOLUTION = "document.querySelector('.solution')"
 WIDGET = '<script type="application/vnd.jupyter.widget-view+json">{}</script>'
 FAULTS = [
     (checks.maths_is_typeset, "raw TeX", add(r"<p>\alpha</p>")),
@@ -49,8 +50,13 @@ FAULTS = [
     (checks.sliders_move, "announce", after_move("e.target.ariaValueText = 'x'")),
     (checks.sliders_move, "moves the page", after_move(f"{FRAME}.style.height = '50px'")),
     (checks.print_shows_stills, "no still", add("<style>.crlib-still{display:none}</style>")),
-    (checks.source_is_offered, "nothing to download", f"{DOWNLOAD}.remove()"),
-    (checks.source_is_offered, "download is missing", f"{DOWNLOAD}.href = 'gone.ipynb'"),
+    (checks.solutions_open, "not folded", f"{SOLUTION}.open = true"),
+    (checks.solutions_open, "does not open", swallow("click", "summary")),
+    (checks.solutions_open, "leads away", f"{SOLUTION}.onclick = () => location.hash = 'first'"),
+    (checks.is_accessible, "color-contrast", add("<p style='color:#ccc'>Faint words</p>")),
+    (checks.is_accessible, "label", add("<input>")),
+    (checks.notebooks_are_offered, "nothing to download", f"{DOWNLOAD}.closest('ul').remove()"),
+    (checks.notebooks_are_offered, "download is missing", f"{DOWNLOAD}.href = 'gone.ipynb'"),
     (checks.menu_opens, "does not open", swallow("click", ".primary-toggle")),
     # OTHER is the same server by another name, which counts as another site.
     (checks.page_is_self_contained, "other sites", "await fetch(OTHER).catch(() => {})"),
@@ -80,4 +86,4 @@ def test_fault_is_found(browser, sample_site, check, complaint, fault):
 
 
 def test_every_check_has_a_fault():
-    assert {check for check, _, _ in FAULTS} == set(checks.CHECKS)
+    assert {check for check, _, _ in FAULTS} == {*checks.CHECKS, checks.is_accessible}

@@ -1,7 +1,9 @@
-"""The sample chapter in JupyterLab, with a kernel behind its slider."""
+"""What `run.py lab` opens: the handouts, and the sample chapter with a kernel behind its slider."""
 
 import json
 import os
+import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -9,16 +11,28 @@ import time
 import pytest
 from playwright.sync_api import expect
 
+from run import ROOT
 from tests.book import sample
 from tests.book.reader import visiting
 
 PATIENCE = 40  # seconds
 
 
-@pytest.fixture
-def lab(browser, tmp_path):
+# `run.py lab`, in the tests' own environment and another folder.
+COMMAND = """
+import pathlib, sys, run
+run.environment = lambda _: pathlib.Path(sys.executable)
+sys.exit(run.main(["lab", *sys.argv[2:]], pathlib.Path(sys.argv[1])))
+"""
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
     """The address and token of a JupyterLab that shares no settings with the user's."""
-    sample.write_notebook(tmp_path / "sample.ipynb", *sample.CELLS)
+    tmp_path = tmp_path_factory.mktemp("lab")
+    shutil.copytree(ROOT / "book" / "_lab", tmp_path / "book" / "_lab")
+    (tmp_path / "notebooks").mkdir()
+    sample.write_notebook(tmp_path / "notebooks" / "sample.ipynb", *sample.CELLS, text="# Mine")
     folders = {
         f"JUPYTER_{name}_DIR": str(tmp_path / name) for name in ("CONFIG", "DATA", "RUNTIME")
     }
@@ -29,8 +43,8 @@ def lab(browser, tmp_path):
         "--port=0",
         "--LabApp.extension_manager=readonly",  # the default one asks PyPI what there is
     ]
-    command = [sys.executable, "-m", "jupyterlab", *options]
-    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | folders) as server:
+    command = [sys.executable, "-c", COMMAND, tmp_path, *options]
+    with subprocess.Popen(command, cwd=ROOT, env=os.environ | folders) as server:
         try:
             deadline = time.monotonic() + PATIENCE
             # The server writes the page that opens a browser once its details are on disk.
@@ -41,16 +55,44 @@ def lab(browser, tmp_path):
             details = json.loads(next(tmp_path.glob("RUNTIME/jpserver-*.json")).read_text())
             yield details["url"], details["token"]
         finally:
+            for file in tmp_path.glob("RUNTIME/jpserver-*.json"):
+                os.kill(json.loads(file.read_text())["pid"], signal.SIGTERM)
             server.terminate()
 
 
-def test_myst_renders_and_the_slider_is_live(browser, lab):
+def test_handout_has_the_books_numbers_and_its_links_work(browser, lab):
+    address, token = lab
+    wait = {"timeout": 1000 * PATIENCE}
+    path = f"lab/workspaces/a/tree/01b-a-hazard-for-each-cause.ipynb?token={token}"
+    with visiting(browser, address, path) as visit:
+        page = visit.page
+        page.set_viewport_size({"width": 1400, "height": 12_000})  # only cells in view are drawn
+        expect(page.locator("blockquote", has_text="Theorem 1.1")).to_be_visible(**wait)
+        expect(page.locator("mjx-assistive-mml", has_text="(1.4)")).to_have_count(1, **wait)
+        assert not page.locator(".myst, mjx-merror").count()
+
+        page.set_viewport_size({"width": 1400, "height": 900})
+        work = page.locator("p", has_text="An empirical transition matrix")
+        expect(work).not_to_be_in_viewport()
+        page.get_by_role("link", name="Aalen and Johansen 1978").click()
+        expect(work).to_be_in_viewport(**wait)
+
+
+def test_reference_opens_typeset(browser, lab):
+    address, token = lab
+    path = f"lab/workspaces/b/tree/reference-baselines.md?token={token}"
+    with visiting(browser, address, path) as visit:
+        viewer, wait = visit.page.locator(".jp-MarkdownViewer"), {"timeout": 1000 * PATIENCE}
+        expect(viewer.get_by_role("heading", name="crlib.Weibull")).to_be_visible(**wait)
+        expect(viewer.locator("mjx-container[display]").first).to_be_visible(**wait)
+
+
+def test_slider_is_live(browser, lab):
     address, token = lab
     wait = {"timeout": 1000 * PATIENCE}
     with visiting(browser, address, f"lab/tree/sample.ipynb?token={token}") as visit:
         page = visit.page
         page.set_viewport_size({"width": 1400, "height": 4000})  # only cells in view are drawn
-        expect(page.locator(".myst").get_by_label("Link to this Theorem")).to_be_visible(**wait)
         expect(page.get_by_text("| Idle")).to_be_visible(**wait)
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()

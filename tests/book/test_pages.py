@@ -38,7 +38,8 @@ def test_numbers_run_on_through_a_chapter(number):
     pages = (ROOT / "_build" / "html" / "book" / f"{path.stem}.html" for path in CHAPTERS[number])
     html = "".join(page.read_text(encoding="utf-8") for page in pages)
     assert 'class="caption-number">Exercise' in html
-    for mark in ('caption-number">Exercise ', 'caption-number">Theorem ', r'eqno">\('):
+    assert html.count('caption-number">Figure') == html.count("<figure")
+    for mark in (*(f'number">{kind} ' for kind in ("Exercise", "Theorem", "Figure")), r'eqno">\('):
         found = re.findall(rf"{mark}([\d.]+)", html)
         assert found == [f"{int(number)}.{count + 1}" for count in range(len(found))]
 

@@ -1,17 +1,20 @@
 """The book on paper."""
 
 import re
+import unicodedata
 
 import pytest
+from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
+from printing.document import join
 from printing.pdf import print_book
 from run import ROOT
 from tests.book.contents import PAGES
 
 
 def words(text):
-    return re.sub(r"\s", "", text).replace("ﬁ", "fi").replace("ﬂ", "fl").replace("ﬀ", "ff")
+    return re.sub(r"\s", "", unicodedata.normalize("NFKC", text))  # which undoes ligatures
 
 
 def bookmarks(outline):
@@ -56,7 +59,44 @@ def test_sample_book_prints(browser, sample_book):
 
 
 @pytest.mark.usefixtures("site")
-def test_whole_book_prints(browser):
+def test_whole_book_prints(browser, subtests):
     pdf = PdfReader(print_book(browser, ROOT))
-    check_navigation(pdf)
-    assert sum(not isinstance(item, list) for item in pdf.outline) == len(PAGES)
+    texts = check_navigation(pdf)
+    starts = {
+        item.title: pdf.get_destination_page_number(item)
+        for item in pdf.outline
+        if not isinstance(item, list)
+    }
+    assert len(starts) == len(PAGES)
+
+    with subtests.test("no dead answer cell"):
+        chapters = words("".join(texts[: starts["Notation"]]))
+        assert "Solutionto" in chapters
+        for dead in ("answer=...", "Notansweredyet", "Yourworkingoryournotes", "Youranswer"):
+            assert dead not in chapters
+
+    with subtests.test("no stranded heading"):
+        book = BeautifulSoup(join(ROOT)[0], "html.parser")
+        titles = book.select("article :is(h1, h2, h3, h4, summary, .admonition-title)")
+        titles = {words(title.get_text()) for title in titles}
+        running = {words(title) for title in starts}
+        for index in range(min(starts.values()), len(texts)):
+            lines = [words(line) for line in texts[index].splitlines()[:-1]]  # less its number
+            assert [line for line in lines if line not in running][-1] not in titles, index + 1
+
+    with subtests.test("code can be read"):
+        sizes = []
+
+        def note(text, matrix, _text_matrix, _font, size):
+            if "assert_allclose" in text:
+                sizes.append(size * abs(matrix[0]))
+
+        pdf.pages[starts["1. More than one way to fail"]].extract_text(visitor_text=note)
+        assert min(sizes) >= 9  # points
+
+    with subtests.test("the reference is short"):
+        assert starts["Speed"] - starts["Library reference"] <= 20
+
+    with subtests.test("the index gives pages"):
+        entry = re.search(r"Burn-in, ?(\d+)", "".join(texts[starts["Index"] :]))
+        assert "burn-in" in texts[int(entry[1]) - 1]

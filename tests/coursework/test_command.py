@@ -5,6 +5,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from crlib.coursework import _command
 from crlib.coursework._student import in_solution
 
+QUESTION = '> <a id="ex" name="ex"></a>**Exercise 1.1**\n>\n> Find α.'
 START, END = "```{solution-start} ex\n:class: dropdown\n```\n", "\n```{solution-end}\n```"
 
 
@@ -12,7 +13,7 @@ START, END = "```{solution-start} ex\n:class: dropdown\n```\n", "\n```{solution-
 def folder(tmp_path, monkeypatch):
     """Where a student wants the notebooks of a book of one chapter."""
     cells = [
-        new_markdown_cell("Find α."),
+        new_markdown_cell("```{exercise}\n:label: ex\nFind α.\n```"),
         new_code_cell("alpha = ..."),
         new_markdown_cell(f"{START}A secret."),
         new_code_cell("alpha = 'secret'"),
@@ -27,10 +28,18 @@ def folder(tmp_path, monkeypatch):
     return tmp_path / "my course" / "week 1"
 
 
-def test_full_edition_is_the_book(folder, tmp_path):
+def test_full_edition_is_the_book(folder):
     _command.main(["notebooks", str(folder)])
-    for name in ("01-a.ipynb", "notation.md"):
-        assert (folder / name).read_bytes() == (tmp_path / name).read_bytes()
+    assert (folder / "notation.md").read_text() == "# Notation\n"
+    assert [cell.source for cell in nbformat.read(folder / "01-a.ipynb", as_version=4).cells] == [
+        QUESTION,
+        "alpha = ...",
+        "**Solution to Exercise 1.1**\n\nA secret.",
+        "alpha = 'secret'",
+        "**Solution to Exercise 1.1**\n\nAnother secret.",
+        "assert round(mean, 2) == 0.37",
+        "Further reading.",
+    ]
 
 
 def test_student_edition_lacks_only_the_solutions_and_the_checks_on_the_prose(folder):
@@ -38,7 +47,7 @@ def test_student_edition_lacks_only_the_solutions_and_the_checks_on_the_prose(fo
     notebook = nbformat.read(folder / "01-a.ipynb", as_version=4)
     nbformat.validate(notebook)
     assert [cell.source for cell in notebook.cells] == [
-        "Find α.",
+        QUESTION,
         "alpha = ...",
         "Further reading.",
     ]

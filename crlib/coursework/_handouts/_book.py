@@ -70,7 +70,7 @@ class Handouts:
             elif text := page.plain("".join(cell["source"])):
                 cells.append(cell | {"source": text.splitlines(keepends=True)})
         if page.cited:
-            lines = f"## References\n\n{page.references(page.cited)}".splitlines(keepends=True)
+            lines = page.references().splitlines(keepends=True)
             cells.append(
                 {"cell_type": "markdown", "id": "references", "metadata": {}, "source": lines}
             )

@@ -73,7 +73,8 @@ def _items(body: str) -> str:
     for term, meaning in re.findall(r"^(\S.*)((?:\n(?: .*|$))*)", body, re.MULTILINE):
         name, _, kind = term.partition(" : ")
         text = textwrap.indent(_paragraphs(textwrap.dedent(meaning)), "  ").lstrip()
-        items.append(f"- `{name}`" + (f" ({_inline(kind)})" if kind else "") + f": {text}")
+        item = f"- `{name}`" + (f" ({_inline(kind)})" if kind else "")
+        items.append(f"{item}: {text}" if text else item)
     return "\n".join(items)
 
 

@@ -48,10 +48,11 @@ class Page:
                 parts.append(block.text if isinstance(block, Code) else self._prose(block))
         return "\n\n".join(part.strip("\n") for part in parts if part.strip())
 
-    def references(self, keys: set[str]) -> str:
-        """Return a list of works, in the order of their authors."""
-        entries = sorted((written_out(self.works[key]), key) for key in keys)
-        return "\n\n".join(_anchor(key) + entry for entry, key in entries)
+    def references(self) -> str:
+        """Return a closing section that writes out the works cited so far."""
+        # One target above them all: JupyterLab can overshoot a target by a line or two.
+        entries = sorted(written_out(self.works[key]) for key in self.cited)
+        return "\n\n".join([_anchor("works-cited"), "## References", *entries])
 
     def _prose(self, text: str) -> str:
         text = _DEFINITION.sub(r"**\1**: ", _INLINE.sub(self._inline, text))
@@ -76,7 +77,7 @@ class Page:
             return self._link(label.words, label.page, match["label"])
         if match["page"] == "bibliography.md" and match["target"] and self.name.endswith("ipynb"):
             self.cited.add(match["target"])
-            return self._link(match["words"], self.name, match["target"])
+            return self._link(match["words"], self.name, "works-cited")
         if match["page"]:
             return self._link(match["words"], match["page"], match["target"])
         return match[0]
@@ -110,7 +111,8 @@ class Page:
             case "image":
                 return f"![{block.options['alt']}]({block.title})"
             case "bibliography":
-                return self.references(set(self.works))
+                entries = sorted((written_out(work), key) for key, work in self.works.items())
+                return "\n\n".join(_anchor(key) + entry for entry, key in entries)
             case "eval-rst":
                 return reference(block.body)
         raise ValueError(f"{self.name}: a handout has no form for the directive {block.name}.")

@@ -1,0 +1,183 @@
+"""The answer boxes, typed into with no network, give the verdicts of `check`."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+import sympy as sp
+from playwright.sync_api import expect
+
+from crlib.coursework import _keys, check
+from crlib.coursework._answers import Expression, Function
+from crlib.coursework._check import judge
+from tests.book.contents import CHAPTERS
+from tests.book.reader import submit, visiting
+
+LABELS = {
+    path.stem: re.findall(r'"check\(\\"(ex-[\w-]+)', path.read_text(encoding="utf-8"))
+    for chapter in CHAPTERS.values()
+    for path in chapter
+}
+
+
+def page_of(label):
+    return next(f"book/{page}.html" for page, labels in LABELS.items() if label in labels)
+
+
+def as_typed(key, answer):
+    """Return an answer as a reader would type it in a box, and in a notebook."""
+    if isinstance(key, Expression):
+        return [str(entry).replace("**", "^") for entry in key.read(answer)], answer
+    texts = [f"{value:.3g}" for value in key.read(answer).ravel()]
+    return texts, [float(text) for text in texts]
+
+
+def near_misses(key, rng):
+    """Yield answers on both sides of every rule: rounded, scaled, mixed up and a little off."""
+    known = [key.read(answer) for answer in (key.expected, *key.mistakes.values())]
+    if isinstance(key, Expression):
+        own, other = min(known[0].free_symbols, key=str), sp.Symbol("z")
+        for (entry,) in known:
+            yield from (3 * entry, -entry, entry + sp.Rational(1, 10**5), entry * other)
+            yield from (sp.expand(entry), sp.factor(entry), entry.subs(own, other), sp.Integer(0))
+            yield from (entry * sp.Symbol(name) ** 2 for name in key.constants)
+        return
+    for _ in range(300):
+        values = known[rng.integers(len(known))].ravel() * rng.choice([1, 1, 1, 100, -1])
+        values = values * (1 + rng.choice([0, 0.004, 0.015, 0.1]) * rng.normal(size=values.size))
+        yield [float(f"{value:.{rng.integers(1, 5)}g}") for value in values]
+
+
+def test_every_key_is_on_a_page():
+    keys = [label for number in _keys.chapters() for label in _keys.of_chapter(number)]
+    assert sorted(label for labels in LABELS.values() for label in labels) == sorted(keys)
+
+
+@pytest.mark.parametrize("name", LABELS)
+def test_boxes_give_the_verdicts_of_check(browser, site, name):
+    with visiting(browser, site, f"book/{name}.html") as visit:
+        page = visit.page
+        assert "answer = ..." not in page.locator("article").text_content()
+        for label in LABELS[name]:
+            key, box = _keys.find(label), page.locator(f'[data-check="{label}"]')
+            if isinstance(key, Function):
+                expect(box).to_contain_text("Python function")
+                notebook = page.request.get(box.get_by_role("link").evaluate("(a) => a.href"))
+                assert notebook.text().count(rf"check(\"{label}\"") == 1
+                continue
+
+            for words, answer in [*key.mistakes.items(), ("Right.", key.expected)]:
+                texts, value = as_typed(key, answer)
+                assert submit(page, label, *texts) == check(label, value).message
+                assert words in box.get_by_role("status").inner_text()
+            if isinstance(key, Expression):
+                expect(box.locator(".book-reading mjx-container")).to_be_visible()
+                assert not box.locator("mjx-merror").count()
+
+            answers = list(near_misses(key, np.random.default_rng(0)))
+            texts = [[str(part) for part in np.ravel(answer)] for answer in answers]
+            said = page.evaluate(
+                "([key, all]) => all.map((texts) => book.judge(key, texts).message)",
+                [json.loads(box.get_attribute("data-key")), texts],
+            )
+            for answer, message in zip(answers, said, strict=True):
+                assert message == judge(key, answer).message, (label, answer)
+        assert not visit.outside + visit.errors
+
+
+FORMS = {
+    "ex-01-fraction": {  # 0.15
+        "Right.": [
+            *("0.15", " .15 ", "0,15", "3/20", "15%", "15,0 %", "1.5e-1", "48/(400 − 80)"),
+            *("1.5 × 10^-1", "1,5 x 10⁻¹", "０.１５", "answer = 0.15", "np.exp(log(0.15))"),
+        ],
+        "Right, as a percentage.": ["15"],
+        "fraction of all the lamps": ["12%", "48/400"],
+        "above 100%": ["1500%"],
+        "NaN": ["0/0", "log(-1)"],
+        "Divide the second year's": ["1/0", "1e999", "0.15%"],
+        "Not answered yet": ["", "  "],
+        "number alone, without years": ["0.15 years"],
+        "one value in each box": ["0.15, 0.2"],
+        "cannot be read": ["0.15 +", "1 1/2", "%", "()"],
+        "brackets do not pair": ["(0.15"],
+    },
+    "ex-01-survival": {
+        "Right.": [
+            *("exp(-a*t - b*t^2/2)", "sp.exp(-(a * t + b * t**2 / 2))", "e^(-at - bt^2/2)"),
+            *("S(t) = e^{−at − bt²/2}", "exp(-t(a + 0,5 b t))", "1/exp[t*a] / √(exp(b t^2))"),
+            "exp(-((a + b t)^2 - a^2)/(2b)) * c/c",
+            "exp(-a t)exp(-b(t)^2/2)",
+        ],
+        "integrate it": ["exp(-(a + bt)t)"],
+        "should not depend on x": ["exp(-a*x - b*x^2/2)"],
+        "Put brackets after exp": ["exp -a"],
+        "no function expo": ["expo(-a*t)"],
+        "takes one value": ["exp(a, b)", "exp()"],
+        "Survival is exp": ["exp(-a*t + b*(-t)^2/2)", "0.5", "sqrt(-a)"],
+    },
+    "ex-06-parallel": {
+        "Right.": [
+            "1/(λ₀ + λ₁) + 1/(λ₀ + λ₂) − 1/(λ₀ + λ₁ + λ₂)",
+            "1/(lam0 + lam1) + 1/(lambda0 + lambda_2) - 1/(lam_0 + λ1 + lambda_{2})",
+        ]
+    },
+    "ex-05-gamma": {
+        "Right.": ["sqrt(trigamma(a) - 1/a)/b", "7 sqrt(polygamma(1, a + 1) + 1/a^2 - 1/a)/b"]
+    },
+    "ex-12-runs": {"Right.": ["3,600", "3 600", "3600,0", "3,600.0"], "c(1 − c)/N": ["3,6"]},
+    "ex-04-weights": {"Right.": ["1,600", "1,6"]},  # 1.6
+}
+
+
+@pytest.mark.parametrize("label", FORMS)
+def test_answers_are_read_as_people_type_them(browser, site, label, subtests):
+    with visiting(browser, site, page_of(label)) as visit:
+        for words, texts in FORMS[label].items():
+            for text in texts:
+                with subtests.test(text):
+                    assert words in submit(visit.page, label, text)
+        assert not visit.errors
+
+
+def test_several_numbers_have_a_field_each(browser, site):
+    label = "ex-01-bounds"
+    with visiting(browser, site, page_of(label), "phone") as visit:
+        expect(visit.page.get_by_role("textbox", name="At best")).to_be_visible()
+        assert "fill in every box" in submit(visit.page, label, "0.4", "")
+        assert "1 of the 2" in submit(visit.page, label, "0.4", "0.7")
+        assert submit(visit.page, label, "40%", "55%") == check(label, ["40%", "55%"]).message
+        expect(visit.page.get_by_text("Read as 0.4 and 0.55")).to_be_visible()
+
+
+def test_what_is_typed_is_neither_run_nor_inserted(browser, site):
+    texts = [
+        '<img src=x onerror="window.ran = 1">',
+        "window.ran = 1; a",
+        "evaluate(a)",
+        "import(a)",
+        "a.constructor",
+        "constructor",
+        "__proto__",
+        r"\href{javascript:window.ran=1}{a}",
+        "$a$",
+        "f(x) = f(x)",
+        "1:1e9",
+        "(" * 149 + "a" + ")" * 149,
+        "at" * 150,
+    ]
+    with visiting(browser, site, page_of("ex-01-survival")) as visit:
+        page = visit.page
+        for label in ("ex-01-fraction", "ex-01-survival"):
+            for text in texts:
+                assert submit(page, label, text).startswith("Not yet."), text
+                assert not page.locator("[data-check] :is(img, a, [role=status] *)").count()
+        assert page.evaluate("window.ran") is None
+        assert not visit.errors + visit.missing
+
+
+def test_boxes_work_from_a_folder_with_no_server(browser, real_book):
+    folder = (real_book / "_build" / "html").as_uri() + "/"
+    with visiting(browser, folder, page_of("ex-01-survival")) as visit:
+        assert submit(visit.page, "ex-01-survival", "exp(-a*t - b*t^2/2)") == "Right."

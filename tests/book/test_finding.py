@@ -1,0 +1,28 @@
+"""Search and the index."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.book.reader import visiting
+
+
+@pytest.mark.parametrize(
+    ("words", "chapter"),
+    [("MTBF", "2. One"), ("characteristic life", "2b. Hazards"), ("suspension", "1. More")],
+)
+def test_search_knows_an_engineers_words(browser, site, words, chapter):
+    with visiting(browser, site, f"search.html?q={words}") as visit:
+        results = visit.page.locator("#search-results")
+        for title in (chapter, "Glossary", "How do I"):
+            expect(results.get_by_role("link", name=title).first).to_be_visible()
+        assert not visit.outside + visit.errors
+
+
+@pytest.mark.parametrize("term", ["Burn-in", "MTBF", "Suspension"])
+def test_index_leads_to_the_paragraph_that_explains_a_term(browser, site, term):
+    with visiting(browser, site, "book/subject-index.html") as visit:
+        page = visit.page
+        page.locator(".book-index li", has_text=term).locator(".book-main").click()
+        expect(page.locator("p:target, p:has(:target)").first).to_contain_text(
+            term, ignore_case=True
+        )

@@ -14,10 +14,10 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 _LEFT_OUT = (
     "script, .headerlink, .crlib-controls, details.above-input, .book-answer, .book-progress"
 )
-# Of an entry in the reference, paper keeps the signature, the first sentence and any formula.
-_DETAIL = "dl.py > dd > :not(p:first-child, dl.py, div.math)"
+# Of an entry in the reference, paper keeps the signature and the first sentence.
+_DETAIL = "dl.py > dd > :not(p:first-child, dl.py)"
 _ABRIDGED = (
-    "In print, an entry has only its signature, its summary and its formula. For the arguments "
+    "In print, an entry has only its signature and its summary. For the formulas, arguments "
     "and examples, see the web book, or call help on the name in Python."
 )
 # The theme's own scripts stay out, so nothing is folded away.

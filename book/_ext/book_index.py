@@ -117,7 +117,7 @@ def _entries(env: BuildEnvironment) -> Iterator[tuple[str, str]]:
         link = f'<a href="glossary.html#{term.target}">{escape(head)}</a>'
         yield head, ", ".join([link, *_locators(env, term)])
         for name in others:
-            if name[:5].lower() != head[:5].lower():  # or it would stand beside its headword
+            if name[:4].lower() != head[:4].lower():  # or it would stand beside its headword
                 shown = escape(name[0].upper() + name[1:])
                 yield name, ", ".join([f"{shown} (<em>see</em> {link})", *_locators(env, term)])
 

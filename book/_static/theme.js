@@ -6,6 +6,12 @@ addEventListener("load", async () => {
     link.removeAttribute("target");
   }
 
+  // Names and roles that a screen reader needs.
+  for (const toggle of document.querySelectorAll(".bd-sidenav summary")) {
+    toggle.ariaLabel = `Pages of ${toggle.closest("li").querySelector("a").firstChild.textContent}`;
+  }
+  for (const work of document.querySelectorAll(".citation")) work.role = "listitem";
+
   // Whatever scrolls sideways must be within reach of the keyboard, also once a fold has opened.
   await window.MathJax?.startup?.promise;
   const watcher = new ResizeObserver((entries) => {

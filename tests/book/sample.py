@@ -102,7 +102,7 @@ def write_book(root):
         f"chapters: [file: {CHAPTER}, file: book/glossary, file: book/bibliography]\n",
         "book/glossary.md": "# Glossary\n\nHazard\n: A rate. Chapter [9](09-sample.ipynb).\n",
         "book/index.md": "# Front page\n",
-        "book/references.bib": "@misc{sample2000, author={Sample}, title={T}, year=2000}",
+        "book/references.bib": "@misc{sample2000,\nauthor={Sample},\ntitle={T},\nyear=2000\n}",
     }
     for name, text in files.items():
         (root / name).write_text(text, encoding="utf-8")

@@ -66,15 +66,17 @@ def test_handout_has_the_books_numbers_and_its_links_work(browser, lab):
     path = f"lab/workspaces/a/tree/01b-a-hazard-for-each-cause.ipynb?token={token}"
     with visiting(browser, address, path) as visit:
         page = visit.page
-        page.set_viewport_size({"width": 1400, "height": 12_000})  # only cells in view are drawn
-        expect(page.locator("blockquote", has_text="Theorem 1.1")).to_be_visible(**wait)
+        expect(page.locator("blockquote", has_text="Theorem 1.1")).to_have_count(1, **wait)
         expect(page.locator("mjx-assistive-mml", has_text="(1.4)")).to_have_count(1, **wait)
         assert not page.locator(".myst, mjx-merror").count()
 
-        page.set_viewport_size({"width": 1400, "height": 900})
         work = page.locator("p", has_text="An empirical transition matrix")
+        expect(work).to_have_count(1, **wait)
+        expect(page.get_by_text("| Idle")).to_be_visible(**wait)
         expect(work).not_to_be_in_viewport()
-        page.get_by_role("link", name="Aalen and Johansen 1978").click()
+        for _ in range(2):  # until it has drawn the cells between, JupyterLab guesses the distance
+            page.get_by_role("link", name="Aalen and Johansen 1978").click()
+            page.evaluate("new Promise((resolve) => requestIdleCallback(resolve, {timeout: 5000}))")
         expect(work).to_be_in_viewport(**wait)
 
 

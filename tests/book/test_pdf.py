@@ -22,6 +22,24 @@ def bookmarks(outline):
         yield from bookmarks(item) if isinstance(item, list) else [item]
 
 
+def pieces(page):
+    """Return each run of text, with its height above the foot of the page and its size in points."""
+    found = []
+
+    def note(text, outer, inner, _font, size):
+        if text.strip():
+            found.append((text, inner[5] * outer[3] + outer[5], size * abs(outer[0])))
+
+    page.extract_text(visitor_text=note)
+    return found
+
+
+def last_line(page):
+    body = [(text, height) for text, height, _ in pieces(page) if height > 50]  # above its number
+    lowest = min(height for _, height in body)
+    return words("".join(text for text, height in body if height < lowest + 3))
+
+
 def check_navigation(pdf):
     """Each bookmark and each line of the contents leads to the page that holds its heading."""
     texts = [page.extract_text() for page in pdf.pages]
@@ -79,20 +97,12 @@ def test_whole_book_prints(browser, subtests):
         book = BeautifulSoup(join(ROOT)[0], "html.parser")
         titles = book.select("article :is(h1, h2, h3, h4, summary, .admonition-title)")
         titles = {words(title.get_text()) for title in titles}
-        running = {words(title) for title in starts}
-        for index in range(min(starts.values()), len(texts)):
-            lines = [words(line) for line in texts[index].splitlines()[:-1]]  # less its number
-            assert [line for line in lines if line not in running][-1] not in titles, index + 1
+        ends = {n + 1: last_line(pdf.pages[n]) for n in range(min(starts.values()), len(texts))}
+        assert not {number: line for number, line in ends.items() if line in titles}
 
     with subtests.test("code can be read"):
-        sizes = []
-
-        def note(text, matrix, _text_matrix, _font, size):
-            if "assert_allclose" in text:
-                sizes.append(size * abs(matrix[0]))
-
-        pdf.pages[starts["1. More than one way to fail"]].extract_text(visitor_text=note)
-        assert min(sizes) >= 9  # points
+        first = pieces(pdf.pages[starts["1. More than one way to fail"]])
+        assert min(size for text, _, size in first if "assert_allclose" in text) >= 9
 
     with subtests.test("the reference is short"):
         assert starts["Speed"] - starts["Library reference"] <= 20

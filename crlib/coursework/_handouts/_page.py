@@ -76,6 +76,11 @@ class Page:
             label = self.labels[match["label"]]
             return self._link(label.words, label.page, match["label"])
         if match["page"] == "bibliography.md" and match["target"] and self.name.endswith("ipynb"):
+            if match["target"] not in self.works:
+                raise ValueError(
+                    f"{self.name} cites {match['target']}, which references.bib must give with "
+                    "each field, and its closing brace, on a line of its own."
+                )
             self.cited.add(match["target"])
             return self._link(match["words"], self.name, "works-cited")
         if match["page"]:

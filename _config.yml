@@ -62,6 +62,7 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     bibtex_cite_id: "{key}"
     default_role: py:obj  # a name in single backticks is code, and a link where it can be
+    toc_object_entries_show_parents: hide
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_google_docstring: false

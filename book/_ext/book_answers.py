@@ -61,8 +61,8 @@ def _box(label: str, key: "Key", judged: dict[str, Any]) -> str:
             "a power. You may use <code>exp</code>, <code>log</code> and <code>sqrt</code>."
         )
     else:
-        last = "or 40%" if judged["probability"] else "or 4e-1"
-        advice = f"Give three significant figures, or the arithmetic: 0.4, 2/5 {last}."
+        advice = "Type a number to three significant figures, or arithmetic such as 2/5."
+        advice += " A percentage will do too." if judged["probability"] else ""
     kind = "formula" if "points" in judged else "number"
     return (
         f'<form class="book-answer book-{kind} mathjax_ignore" data-check="{label}" '

@@ -1,12 +1,25 @@
-"""Sphinx extension: leave out Thebe, which the book does not use and whose script throws."""
+"""Sphinx extension: small mends to the pages that the theme writes."""
 
 from typing import Any
 
+from book_html import wrapped
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
 
+def _bind_punctuation(_app: Sphinx, doctree: nodes.document, _page: str) -> None:
+    """Stop a line from breaking between a short formula and the comma or stop after it."""
+    for formula in list(doctree.findall(nodes.math)):
+        parent, index = formula.parent, formula.parent.index(formula)
+        after = parent[index + 1] if index + 1 < len(parent) else None
+        if isinstance(after, nodes.Text) and after[:1] in ",.;:?)" and len(formula.astext()) < 40:
+            bound = wrapped('<span class="book-unbroken">', [formula], f"{after[:1]}</span>")
+            parent[index : index + 2] = [*bound, nodes.Text(after[1:])]
+
+
 def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any], _: Any) -> None:
+    """Leave out Thebe, which the book does not use and whose script throws an error."""
     for kind in ("script_files", "css_files"):
         context[kind] = [
             asset
@@ -17,5 +30,6 @@ def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any
 
 def setup(app: Sphinx) -> ExtensionMetadata:
     """Register the extension."""
+    app.connect("doctree-resolved", _bind_punctuation)
     app.connect("html-page-context", _drop_thebe, priority=999)
     return {"parallel_read_safe": True}

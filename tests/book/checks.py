@@ -158,7 +158,9 @@ def scripts_run(visit):
 
 def is_accessible(visit):
     """Not among the CHECKS, since it is slow and depends on the colour scheme."""
-    results = Axe().run(visit.page, options={"resultTypes": ["violations"]}).response
+    # A formula's thousands of glyphs are hidden from screen readers, and would take minutes.
+    context, options = {"exclude": ["mjx-math"]}, {"resultTypes": ["violations"]}
+    results = Axe().run(visit.page, context, options).response
     serious = [
         (found["id"], [node["html"][:150] for node in found["nodes"][:3]])
         for found in results["violations"]

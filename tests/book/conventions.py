@@ -94,7 +94,13 @@ def checks_on_the_prose_stay_with_the_authors(chapter):
         assert ours not in json.dumps(for_students(read(path))), "tag that cell remove-cell"
 
 
+def words_suit_the_dark_theme_too(chapter):
+    everything = text(chapter, "markdown") + text(chapter, "code")
+    assert not re.findall(r"\b(?:black|white|dark|darker|lighter) [a-z]+", everything)
+
+
 RULES = [
+    words_suit_the_dark_theme_too,
     has_two_sliders,
     has_six_graded_exercises_with_solutions,
     every_exercise_has_a_cell_to_work_in,

@@ -23,7 +23,7 @@ def bookmarks(outline):
 
 
 def pieces(page):
-    """Return each run of text, with its height above the foot of the page and its size in points."""
+    """Return each run of text, with its height on the page and its size, in points."""
     found = []
 
     def note(text, outer, inner, _font, size):

@@ -56,9 +56,10 @@ def _box(label: str, key: "Key", judged: dict[str, Any]) -> str:
     )
     if "points" in judged:
         symbols = ", ".join(f"<code>{escape(name)}</code>" for name in judged["allowed"])
+        special = " <code>polygamma(1, x)</code>," if "polygamma" in str(key.expected) else ""
         advice = (
-            f"Type a formula in {symbols}, with <code>*</code> for times and <code>^</code> for "
-            "a power. You may use <code>exp</code>, <code>log</code> and <code>sqrt</code>."
+            f"Type a formula in {symbols}, with <code>*</code> for times and <code>^</code> for a "
+            f"power. You may use{special} <code>exp</code>, <code>log</code> and <code>sqrt</code>."
         )
     else:
         advice = "Type a number to three significant figures, or arithmetic such as 2/5."

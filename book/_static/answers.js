@@ -51,6 +51,7 @@
         const tex = parseAll(key, texts()).map((formula) => formula.tex);
         const options = { ...MathJax.getMetricsFor(reading), display: false };
         reading.append("Read as ", MathJax.tex2chtml(`\\displaystyle ${tex.join(",\\ ")}`, options));
+        if (form.dataset.verdict === "wrong") reading.append(" If you meant otherwise, add brackets.");
         MathJax.startup.document.reset().updateDocument(); // adds the styles of any new signs
       } catch (error) {
         if (!(error instanceof typed.Unreadable)) throw error; // half-typed, most likely
@@ -75,6 +76,11 @@
     form.addEventListener("input", () => say(null));
     form.addEventListener("submit", (event) => {
       event.preventDefault();
+      // A pair may be typed into the first field, as it would be in a notebook.
+      const parts = inputs[0].value.trim().replace(/^[([](.*)[)\]]$/, "$1").split(/;|,\s/);
+      if (parts.length === inputs.length && inputs.length > 1 && !texts().slice(1).join("")) {
+        inputs.forEach((input, i) => (input.value = parts[i].trim()));
+      }
       const result = book.judge(key, texts());
       if (texts().every((text) => !text.trim())) return say(result);
       // Trying something else afterwards does not unsolve it.

@@ -1,4 +1,18 @@
 // Small mends to the theme.
+addEventListener("DOMContentLoaded", () => {
+  if (typeof Search === "undefined") return;
+  // Of two equal matches, the earlier chapter is the one that explains the word.
+  Scorer.score = ([page, , , , score]) => score - (/\/(\d+)/.exec(page)?.[1] ?? 99) / 100;
+
+  // An excerpt should not quote TeX, or the code that draws a figure.
+  const { htmlToText } = Search;
+  Search.htmlToText = (html, anchor) => {
+    const page = new DOMParser().parseFromString(html, "text/html");
+    page.querySelectorAll("details.hide, .crlib-slider, form, #jb-print-docs-body").forEach((part) => part.remove());
+    page.querySelectorAll(".math").forEach((formula) => formula.replaceWith("…"));
+    return htmlToText(page.body.innerHTML, anchor);
+  };
+});
 addEventListener("load", async () => {
   // Some hosts would otherwise show a notebook as text.
   for (const link of document.querySelectorAll(".dropdown-download-buttons a")) {

@@ -64,7 +64,7 @@ book.typed = (() => {
       .replace(/_\{(\w+)\}/g, "_$1")
       .replace(/[α-ω]/g, (letter) => GREEK[letter] ?? letter)
       .replace(/[−–]/g, "-")
-      .replace(/[×·⋅]|(?<=\d\s*)x(?=\s*10)/g, "*")
+      .replace(/[×·⋅]/g, "*")
       .replace(/[÷⁄]/g, "/")
       .replace(/\*\*/g, "^")
       .replace(/√\s*([\w.]+)/g, " sqrt($1)")
@@ -108,7 +108,7 @@ book.typed = (() => {
       const factors = bare && split(bare, known);
       if (factors) return factors.map(placeholder).join("") + bracket;
       for (const name of FUNCTIONS.keys()) {
-        const before = bare.endsWith(name) && split(bare.slice(0, -name.length), known);
+        const before = bare.toLowerCase().endsWith(name) && split(bare.slice(0, -name.length), known);
         if (!before) continue;
         if (!bracket) throw new Unreadable(`Put brackets after ${name}, as in ${name}(2).`);
         return `${before.map(placeholder).join("")} ${name}(`;
@@ -168,19 +168,17 @@ book.typed = (() => {
       const inside = node.args.map((argument) => argument.toTex(options)).join(",");
       return `\\operatorname{${node.fn.name}}\\left(${inside}\\right)`;
     };
-    const tex = tree.toTex({ handler, parenthesis: "auto", implicit: "hide" });
+    const tex = tree.toTex({ handler, parenthesis: "auto", implicit: "show" });
     return { names: names.filter((name) => !isConstant(name)), value, tex };
   };
 
   // Returns { value, percentage }. In "3,600" the comma is a decimal point unless `thousands`.
   const number = (typed, thousands) => {
-    const percentage = /%\s*$/.test(typed);
-    const text = typed.replace(/%\s*$/, "");
+    const [, sum, percentage] = /^(.*?)(%|per ?cent)?\.?\s*$/is.exec(typed);
+    const text = sum.replace(/(?<=[\d)]\s*)x(?=\s*[\d.(])/g, "*");
     const grouped = thousands || /,\d{3}[.,]\d/.test(text);
     const parsed = parse(grouped ? text.replace(THOUSANDS, (n) => n.replaceAll(",", "")) : text);
-    if (parsed.names.length) {
-      throw new Unreadable(`The answer should be a number alone, without ${parsed.names[0]}.`);
-    }
+    if (parsed.names.length) throw new Unreadable("Type just the number, with no unit or symbol.");
     return { value: parsed.value() / (percentage ? 100 : 1), percentage };
   };
 

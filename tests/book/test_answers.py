@@ -91,6 +91,7 @@ FORMS = {
         "Right.": [
             *("0.15", " .15 ", "0,15", "3/20", "15%", "15,0 %", "1.5e-1", "48/(400 − 80)"),
             *("1.5 × 10^-1", "1,5 x 10⁻¹", "０.１５", "answer = 0.15", "np.exp(log(0.15))"),
+            *("15 percent", "0.15.", "3/4 x 1/5"),
         ],
         "Right, as a percentage.": ["15"],
         "fraction of all the lamps": ["12%", "48/400"],
@@ -98,7 +99,7 @@ FORMS = {
         "NaN": ["0/0", "log(-1)"],
         "Divide the second year's": ["1/0", "1e999", "0.15%"],
         "Not answered yet": ["", "  "],
-        "number alone, without years": ["0.15 years"],
+        "no unit or symbol": ["0.15 per year"],
         "one value in each box": ["0.15, 0.2"],
         "cannot be read": ["0.15 +", "1 1/2", "%", "()"],
         "brackets do not pair": ["(0.15"],
@@ -109,6 +110,7 @@ FORMS = {
             *("S(t) = e^{−at − bt²/2}", "exp(-t(a + 0,5 b t))", "1/exp[t*a] / √(exp(b t^2))"),
             "exp(-((a + b t)^2 - a^2)/(2b)) * c/c",
             "exp(-a t)exp(-b(t)^2/2)",
+            "Exp(-at-.5bt^2)",
         ],
         "integrate it": ["exp(-(a + bt)t)"],
         "should not depend on x": ["exp(-a*x - b*x^2/2)"],
@@ -146,6 +148,7 @@ def test_several_numbers_have_a_field_each(browser, site):
     with visiting(browser, site, page_of(label), "phone") as visit:
         expect(visit.page.get_by_role("textbox", name="At best")).to_be_visible()
         assert "fill in every box" in submit(visit.page, label, "0.4", "")
+        assert submit(visit.page, label, "(0.4, 0.55)", "") == "Right."
         assert "1 of the 2" in submit(visit.page, label, "0.4", "0.7")
         assert submit(visit.page, label, "40%", "55%") == check(label, ["40%", "55%"]).message
         expect(visit.page.get_by_text("Read as 0.4 and 0.55")).to_be_visible()

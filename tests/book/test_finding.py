@@ -18,6 +18,16 @@ def test_search_knows_an_engineers_words(browser, site, words, chapter):
         assert not visit.outside + visit.errors
 
 
+def test_search_puts_early_chapters_first_and_quotes_only_prose(browser, site):
+    with visiting(browser, site, "search.html?q=censoring") as visit:
+        results = visit.page.locator("#search-results")
+        expect(results).to_contain_text("Search finished", timeout=30_000)
+        text = results.inner_text()
+        assert text.index("2. One likelihood") < text.index("12. Simulation")
+        assert "censoring" in text
+        assert not [raw for raw in ("\\(", "\\[", "Show the code") if raw in text]
+
+
 @pytest.mark.parametrize("term", ["Burn-in", "MTBF", "Suspension"])
 def test_index_leads_to_the_paragraph_that_explains_a_term(browser, site, term):
     with visiting(browser, site, "book/subject-index.html") as visit:

@@ -46,6 +46,7 @@ def cure() -> Key:
     old, new = (model.at(rate={"seal": s, "bearing": 0.1}) for s in (0.3, 0.05))
     return Number(
         new.incidence(5, "bearing") / old.incidence(5, "bearing"),
+        fields=["New divided by old"],
         mistakes={
             "The hazard is unchanged, but more pumps now live to meet it.": 1,
             "That is the change over all time. Stop at five years.": 0.4 / 0.15,

@@ -83,6 +83,7 @@ def inspection() -> Key:
     rate, a, b = sp.symbols("lambda a b", positive=True)
     return Expression(
         sp.exp(-rate * a) - sp.exp(-rate * b),
+        fields=["The factor"],
         mistakes={
             "We also know that it was working at a.": 1 - sp.exp(-rate * b),
             "It was watched from new, so reaching a is evidence too.": 1 - sp.exp(-rate * (b - a)),

@@ -27,6 +27,7 @@ def poisson() -> Key:
         1 / sp.sqrt(rate),
         proportional=True,
         constants=["B"],
+        fields=["Jeffreys' prior"],
         mistakes={"The mean count depends on λ. Take the expectation, then the root.": 1 / rate},
         hint="Minus the second derivative is m/λ², and the mean of m is λB.",
     )
@@ -39,6 +40,7 @@ def gamma() -> Key:
     return Expression(
         sp.sqrt(trigamma - 1 / a) / b,
         proportional=True,
+        fields=["The reference prior"],
         mistakes={
             "That is Jeffreys' prior.": sp.sqrt(a * trigamma - 1) / b,
             "That has b of interest. Allow for b being unknown.": sp.sqrt(trigamma) / b,

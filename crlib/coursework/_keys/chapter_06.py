@@ -26,6 +26,7 @@ def backup() -> Key:
     return Number(
         1 - 2 * one + neither,
         probability=True,
+        fields=["With the common shock"],
         mistakes={
             "That is for independent generators.": (1 - one) ** 2,
             "That is the chance that at least one fails.": 1 - neither,

@@ -26,6 +26,7 @@ def hyperprior() -> Key:
     average = sp.integrate(3 * b**2 / c**3 / (exposure + b), (b, 0, c))
     return Expression(
         (n + sp.S.Half) * average,
+        fields=["The estimate"],
         mistakes={
             "Average the estimate. Do not put the mean of b into it.": (n + sp.S.Half)
             / (exposure + 3 * c / 4),

@@ -25,6 +25,7 @@ def spare() -> Key:
     rate, load = sp.symbols("lambda phi", positive=True)
     return Expression(
         1 / (2 * load * rate) + 1 / (load**2 * rate),
+        fields=["The mean life"],
         mistakes={
             "The power of the load factor starts at 1, in the first stage.": 1 / (2 * rate)
             + 1 / (load * rate),

@@ -8,7 +8,8 @@ addEventListener("DOMContentLoaded", () => {
   const { htmlToText } = Search;
   Search.htmlToText = (html, anchor) => {
     const page = new DOMParser().parseFromString(html, "text/html");
-    page.querySelectorAll("details.hide, .crlib-slider, form, #jb-print-docs-body").forEach((part) => part.remove());
+    const unquoted = "details.hide, .crlib-slider, form, #jb-print-docs-body";
+    page.querySelectorAll(unquoted).forEach((part) => part.remove());
     page.querySelectorAll(".math").forEach((formula) => formula.replaceWith("…"));
     return htmlToText(page.body.innerHTML, anchor);
   };

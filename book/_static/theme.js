@@ -11,6 +11,7 @@ addEventListener("DOMContentLoaded", () => {
     const unquoted = "details.hide, .crlib-slider, form, #jb-print-docs-body";
     page.querySelectorAll(unquoted).forEach((part) => part.remove());
     page.querySelectorAll(".math").forEach((formula) => formula.replaceWith("…"));
+    page.querySelectorAll(".glossary dt").forEach((term) => term.append(": "));
     return htmlToText(page.body.innerHTML, anchor);
   };
 });

@@ -28,6 +28,11 @@ def test_search_puts_early_chapters_first_and_quotes_only_prose(browser, site):
         assert not [raw for raw in ("\\(", "\\[", "Show the code") if raw in text]
 
 
+def test_search_parts_a_glossary_term_from_its_meaning(browser, site):
+    with visiting(browser, site, "search.html?q=MTBF") as visit:
+        expect(visit.page.locator("#search-results")).to_contain_text("MTBF: Total running time")
+
+
 @pytest.mark.parametrize("term", ["Burn-in", "MTBF", "Suspension"])
 def test_index_leads_to_the_paragraph_that_explains_a_term(browser, site, term):
     with visiting(browser, site, "book/subject-index.html") as visit:

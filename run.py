@@ -137,6 +137,11 @@ def built(root: Path) -> Path:
 class Pages(http.server.SimpleHTTPRequestHandler):
     """Serves files quietly, and has the browser check for a newer build."""
 
+    def handle(self) -> None:
+        """Answer a request, unless the reader moves on first."""
+        with contextlib.suppress(ConnectionError):
+            super().handle()
+
     def end_headers(self) -> None:
         """Add the header that stops a browser from showing a stale page."""
         self.send_header("Cache-Control", "no-cache")

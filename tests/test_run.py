@@ -112,6 +112,15 @@ def test_server_is_for_this_computer_only(root):
         assert server.server_address[0] == "127.0.0.1"
 
 
+def test_reader_who_leaves_mid_page_leaves_no_traceback(root, capsys):
+    (root / "long.html").write_bytes(bytes(20_000_000))
+    with run.listen(root, 0) as server:
+        with socket.create_connection(server.server_address) as reader:
+            reader.sendall(b"GET /long.html HTTP/1.0\r\n\r\n")
+        server.process_request_thread(*server.get_request())
+    assert not capsys.readouterr().err
+
+
 def test_environments_kernel_comes_first(root, monkeypatch, capfd):
     monkeypatch.setenv("JUPYTER_PATH", "elsewhere")
     run.call(Path(sys.executable), root, "-c", "import os; print(os.environ['JUPYTER_PATH'])")

@@ -1,8 +1,12 @@
 // Small mends to the theme.
-addEventListener("DOMContentLoaded", () => {
+// On the document, which hears of it first: Sphinx starts its search on the same event.
+document.addEventListener("DOMContentLoaded", () => {
   if (typeof Search === "undefined") return;
   // Of two equal matches, the earlier chapter is the one that explains the word.
-  Scorer.score = ([page, , , , score]) => score - (/\/(\d+)/.exec(page)?.[1] ?? 99) / 100;
+  Scorer.score = ([page, , , , score]) => {
+    const [, chapter, part] = /\/(\d+)([a-z]?)-/.exec(page) ?? [page, 99, ""];
+    return score - chapter / 100 - parseInt(part || "0", 36) / 10000;
+  };
 
   // An excerpt should not quote TeX, or the code that draws a figure.
   const { htmlToText } = Search;
@@ -11,7 +15,7 @@ addEventListener("DOMContentLoaded", () => {
     const unquoted = "details.hide, .crlib-slider, form, #jb-print-docs-body";
     page.querySelectorAll(unquoted).forEach((part) => part.remove());
     page.querySelectorAll(".math").forEach((formula) => formula.replaceWith("…"));
-    page.querySelectorAll(".glossary dt").forEach((term) => term.append(": "));
+    page.querySelectorAll("dt:not(.sig)").forEach((term) => term.append(": "));
     return htmlToText(page.body.innerHTML, anchor);
   };
 });

@@ -23,7 +23,10 @@ def test_search_puts_early_chapters_first_and_quotes_only_prose(browser, site):
         results = visit.page.locator("#search-results")
         expect(results).to_contain_text("Search finished", timeout=30_000)
         text = results.inner_text()
-        assert text.index("2. One likelihood") < text.index("12. Simulation")
+        places = [
+            text.index(title) for title in ("2. One", "2b. Hazards", "7. Trans", "11. Sharing")
+        ]
+        assert places == sorted(places)
         assert "censoring" in text
         assert not [raw for raw in ("\\(", "\\[", "Show the code") if raw in text]
 

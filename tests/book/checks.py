@@ -127,7 +127,7 @@ def menu_opens(visit):
     expect(entries).not_to_be_in_viewport()
     button.click()
     expect(entries, "the menu does not open").to_be_in_viewport()
-    entries.locator("a.reference").first.click(trial=True, timeout=5000)  # it can be reached
+    entries.locator("a.reference").first.click(trial=True)  # it can be reached
 
 
 def solutions_open(visit):

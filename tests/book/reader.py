@@ -4,11 +4,26 @@ import contextlib
 import threading
 from dataclasses import dataclass, field
 
-from playwright.sync_api import Page
+from playwright.sync_api import Page, expect
 
 import run
 
 SCREENS = {"desktop": {"width": 1400, "height": 900}, "phone": {"width": 360, "height": 740}}
+
+# A wait ends as soon as its condition holds, so this only bounds a failure. Playwright's own
+# 5 seconds are less than a busy machine takes to open a chapter.
+PATIENCE = 120  # seconds
+expect.set_options(timeout=1000 * PATIENCE)
+
+
+@contextlib.contextmanager
+def expecting_a_failure():
+    """Give up soon, on a page that has settled, where the condition is meant never to hold."""
+    expect.set_options(timeout=5000)
+    try:
+        yield
+    finally:
+        expect.set_options(timeout=1000 * PATIENCE)
 
 
 @contextlib.contextmanager
@@ -37,6 +52,7 @@ class Visit:
 def visiting(browser, site, path, screen="desktop", **options):
     """Open a page, blocking and recording every request that would leave the site."""
     with browser.new_context(viewport=SCREENS[screen], **options) as context:
+        context.set_default_timeout(1000 * PATIENCE)
         visit = Visit(context.new_page(), site)
 
         def block(route):

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.book import checks
-from tests.book.reader import SCREENS, visiting
+from tests.book.reader import SCREENS, expecting_a_failure, visiting
 from tests.book.sample import CHAPTER
 
 PAGE = f"{CHAPTER}.html"
@@ -81,7 +81,7 @@ def test_fault_is_found(browser, sample_site, check, complaint, fault):
         other = sample_site.replace("127.0.0.1", "localhost")
         visit.page.evaluate(f"async (OTHER) => {{ {fault} }}", other)
         visit.page.evaluate("new Promise(requestAnimationFrame)")  # lets events arrive
-        with pytest.raises(AssertionError, match=complaint):
+        with expecting_a_failure(), pytest.raises(AssertionError, match=complaint):
             check(visit)
 
 

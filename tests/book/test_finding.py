@@ -21,7 +21,7 @@ def test_search_knows_an_engineers_words(browser, site, words, chapter):
 def test_search_puts_early_chapters_first_and_quotes_only_prose(browser, site):
     with visiting(browser, site, "search.html?q=censoring") as visit:
         results = visit.page.locator("#search-results")
-        expect(results).to_contain_text("Search finished", timeout=30_000)
+        expect(results).to_contain_text("Search finished")
         text = results.inner_text()
         places = [
             text.index(title) for title in ("2. One", "2b. Hazards", "7. Trans", "11. Sharing")

@@ -13,10 +13,7 @@ from playwright.sync_api import expect
 
 from run import ROOT
 from tests.book import sample
-from tests.book.reader import visiting
-
-PATIENCE = 40  # seconds
-
+from tests.book.reader import PATIENCE, visiting
 
 # `run.py lab`, in the tests' own environment and another folder.
 COMMAND = """
@@ -62,45 +59,43 @@ def lab(browser, tmp_path_factory):
 
 def test_handout_has_the_books_numbers_and_its_links_work(browser, lab):
     address, token = lab
-    wait = {"timeout": 1000 * PATIENCE}
     path = f"lab/workspaces/a/tree/01b-a-hazard-for-each-cause.ipynb?token={token}"
     with visiting(browser, address, path) as visit:
         page = visit.page
-        expect(page.locator("blockquote", has_text="Theorem 1.1")).to_have_count(1, **wait)
-        expect(page.locator("mjx-assistive-mml", has_text="(1.4)")).to_have_count(1, **wait)
+        expect(page.locator("blockquote", has_text="Theorem 1.1")).to_have_count(1)
+        expect(page.locator("mjx-assistive-mml", has_text="(1.4)")).to_have_count(1)
         assert not page.locator(".myst, mjx-merror").count()
 
         work = page.locator("p", has_text="An empirical transition matrix")
-        expect(work).to_have_count(1, **wait)
-        expect(page.get_by_text("| Idle")).to_be_visible(**wait)
+        expect(work).to_have_count(1)
+        expect(page.get_by_text("| Idle")).to_be_visible()
         expect(work).not_to_be_in_viewport()
         for _ in range(2):  # until it has drawn the cells between, JupyterLab guesses the distance
             page.get_by_role("link", name="Aalen and Johansen 1978").click()
             page.evaluate("new Promise((resolve) => requestIdleCallback(resolve, {timeout: 5000}))")
-        expect(work).to_be_in_viewport(**wait)
+        expect(work).to_be_in_viewport()
 
 
 def test_reference_opens_typeset(browser, lab):
     address, token = lab
     path = f"lab/workspaces/b/tree/reference-baselines.md?token={token}"
     with visiting(browser, address, path) as visit:
-        viewer, wait = visit.page.locator(".jp-MarkdownViewer"), {"timeout": 1000 * PATIENCE}
-        expect(viewer.get_by_role("heading", name="crlib.Weibull")).to_be_visible(**wait)
-        expect(viewer.locator("mjx-container[display]").first).to_be_visible(**wait)
+        viewer = visit.page.locator(".jp-MarkdownViewer")
+        expect(viewer.get_by_role("heading", name="crlib.Weibull")).to_be_visible()
+        expect(viewer.locator("mjx-container[display]").first).to_be_visible()
 
 
 def test_slider_is_live(browser, lab):
     address, token = lab
-    wait = {"timeout": 1000 * PATIENCE}
     with visiting(browser, address, f"lab/tree/sample.ipynb?token={token}") as visit:
         page = visit.page
         page.set_viewport_size({"width": 1400, "height": 4000})  # only cells in view are drawn
-        expect(page.get_by_text("| Idle")).to_be_visible(**wait)
+        expect(page.get_by_text("| Idle")).to_be_visible()
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
 
         picture = page.get_by_alt_text("A survival curve.")
-        expect(picture).to_be_visible(**wait)
+        expect(picture).to_be_visible()
         expect(page.get_by_alt_text("A falling curve.")).to_be_visible()
         expect(page.locator("figcaption").first).to_have_text("From $5 to $6, <b>not bold</b>.")
         handles = page.locator(".widget-slider").get_by_role("slider")
@@ -108,4 +103,4 @@ def test_slider_is_live(browser, lab):
         for handle in handles.all():
             before = picture.get_attribute("src")
             handle.press("ArrowRight")
-            expect(picture).not_to_have_attribute("src", before, **wait)
+            expect(picture).not_to_have_attribute("src", before)

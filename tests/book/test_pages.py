@@ -7,7 +7,7 @@ import pytest
 from run import ROOT
 from tests.book.checks import CHECKS, stills_show
 from tests.book.contents import CHAPTERS, PAGES
-from tests.book.reader import SCREENS, visiting
+from tests.book.reader import PATIENCE, SCREENS, visiting
 
 
 @pytest.mark.parametrize("screen", SCREENS)
@@ -46,6 +46,7 @@ def test_numbers_run_on_through_a_chapter(number):
 
 def test_root_leads_to_the_front_page(browser, site):
     with browser.new_page() as page:
+        page.set_default_timeout(1000 * PATIENCE)
         page.goto(site, wait_until="commit")
         page.wait_for_url(f"{site}book/index.html")
         assert "Competing" in page.locator("article h1").inner_text()

@@ -6,6 +6,7 @@ import tracemalloc
 from collections.abc import Callable
 
 import crlib as cr
+from benchmarks.regression import prepared, regression_table
 from benchmarks.timing import Result, best
 
 MODEL = cr.MarshallOlkin(cr.Weibull())
@@ -52,3 +53,31 @@ def memory() -> Result:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return Result("Peak memory of a million-run study", f"{peak / 1e6:.0f} MB", "1 GB", peak < 1e9)
+
+
+def regression_memory() -> Result:
+    """Measure a whole process, from its start to the standard errors of a large regression."""
+    script = (
+        "from benchmarks.regression import *; import resource;"
+        "regress(regression_table(100_000, 10));"
+        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+    )
+    # A child inherits its parent's peak, so the child that is measured has a small parent.
+    parent = (
+        f"import subprocess, sys; subprocess.run([sys.executable, '-c', {script!r}], check=True)"
+    )
+    peak = int(subprocess.check_output([sys.executable, "-c", parent]))
+    size = peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
+    return Result("Peak memory of that regression", f"{size:.0f} MB", "500 MB", size < 500)
+
+
+def many_parameters() -> Result:
+    """Find a posterior of 15 parameters from 500 records, with an interval for each."""
+    model, data = prepared(regression_table(500, 13))
+
+    def work() -> object:
+        post = model.posterior(data)
+        return [post.interval(name) for name in post.names]
+
+    seconds = best(work, 3)
+    return Result("A posterior of 15 parameters", f"{seconds:.2f} s", "1 s", seconds <= 1)

@@ -2,11 +2,12 @@
 
 import emcee
 import numpy as np
-from lifelines import WeibullFitter
+from lifelines import WeibullAFTFitter, WeibullFitter
 from numpy.testing import assert_allclose
 from scipy import stats
 
 import crlib as cr
+from benchmarks.regression import regress, regression_table
 from benchmarks.timing import Result, best
 from crlib._typing import Array
 
@@ -15,8 +16,9 @@ EYES = cr.datasets.retinopathy()
 
 
 def _ratio(work: str, ours: float, theirs: float, target: int) -> Result:
-    measured = f"{theirs / ours:,.0f}× ({1e3 * ours:,.3g} ms against {1e3 * theirs:,.0f} ms)"
-    return Result(work, measured, f"{target}×", theirs / ours >= target)
+    ratio = theirs / ours
+    times = f"{1e3 * ours:,.1f} ms against {1e3 * theirs:,.0f} ms"
+    return Result(work, f"{ratio:,.{int(ratio < 10)}f}× ({times})", f"{target}×", ratio >= target)
 
 
 def _against_lifelines(work: str, data: cr.LifeData, repeats: int, target: int) -> Result:
@@ -80,3 +82,17 @@ def posterior() -> Result:
     assert abs(np.exp(chain[..., 0]).mean() - exact.mean()) < 4 * exact.std() / effective**0.5
     peer = best(chains, 2) * 1_000_000 / effective
     return _ratio("A million effective posterior draws; emcee", best(draws), peer, 500)
+
+
+def regression() -> Result:
+    """Fit a Weibull with ten covariates to 100,000 records, and find the standard errors."""
+    table = regression_table(100_000, 10)
+    names = list(table.columns[2:])
+
+    def theirs() -> Array:
+        found = WeibullAFTFitter().fit(table, "time", "failed").summary.loc["lambda_"]
+        return np.asarray(found.loc[names, ["coef", "se(coef)"]])
+
+    assert_allclose(regress(table), theirs(), rtol=1e-3, atol=1e-5)
+    work = "Regression on 100,000 records, with standard errors; lifelines"
+    return _ratio(work, best(lambda: regress(table)), best(theirs), 5)

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING
 
 from crlib import diagnostics, estimators, plans, priors
 from crlib._errors import ConvergenceWarning, DataError, DataWarning, EstimationError
-from crlib.baselines import Baseline, Exponential, Gompertz, Lindley, Weibull
+from crlib.baselines import (
+    Baseline,
+    Exponential,
+    Gompertz,
+    Lindley,
+    LogLogistic,
+    Lognormal,
+    Weibull,
+)
 from crlib.data import LifeData
 from crlib.inference._models import IndependentRisks, LoadSharing, MarshallOlkin
 from crlib.inference._posterior import Posterior
@@ -15,14 +23,25 @@ from crlib.inference.likelihood._bootstrap import Bootstrap
 from crlib.inference.likelihood._fit import Fit
 from crlib.inference.samplers._draws import Draws
 from crlib.models._distribution import Distribution
-from crlib.models._quantities import Hazard, Incidence, Life, Survival, SystemSurvival
+from crlib.models._forecast import Forecast
+from crlib.models._quantities import (
+    Hazard,
+    Incidence,
+    Life,
+    MeanLife,
+    Scale,
+    Survival,
+    SystemSurvival,
+)
 from crlib.nonparametric import (
     AalenJohansen,
     KaplanMeier,
     NelsonAalen,
+    Turnbull,
     aalen_johansen,
     kaplan_meier,
     nelson_aalen,
+    turnbull,
 )
 from crlib.reading import read, read_columns
 from crlib.simulation._study import Study, study
@@ -46,6 +65,7 @@ __all__ = [
     "EstimationError",
     "Exponential",
     "Fit",
+    "Forecast",
     "Gompertz",
     "Hazard",
     "Incidence",
@@ -56,12 +76,17 @@ __all__ = [
     "Lindley",
     "Linex",
     "LoadSharing",
+    "LogLogistic",
+    "Lognormal",
     "MarshallOlkin",
+    "MeanLife",
     "NelsonAalen",
     "Posterior",
+    "Scale",
     "Study",
     "Survival",
     "SystemSurvival",
+    "Turnbull",
     "Weibull",
     "aalen_johansen",
     "diagnostics",
@@ -73,6 +98,7 @@ __all__ = [
     "read",
     "read_columns",
     "study",
+    "turnbull",
 ]
 
 # These load on first use, so that the core needs neither SymPy nor Matplotlib.

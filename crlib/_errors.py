@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from pathlib import Path
+from types import FrameType
 
 
 class DataError(ValueError):
@@ -30,9 +31,14 @@ class ConvergenceWarning(UserWarning):
     """A sampler's draws are not yet a trustworthy picture of the posterior."""
 
 
-def doubt(message: str) -> None:
-    """Give a `DataWarning` that points at the caller's own line, however deep we are."""
-    library, frame, level = Path(__file__).parent, inspect.currentframe(), 1
+def callers_frame() -> tuple[FrameType | None, int]:
+    """Return the frame of the code that called the library, and how many levels up it is."""
+    library, frame, level = Path(__file__).parent, inspect.currentframe(), 0
     while frame is not None and library in Path(frame.f_code.co_filename).parents:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, DataWarning, stacklevel=level)
+    return frame, level
+
+
+def doubt(message: str) -> None:
+    """Give a `DataWarning` that points at the caller's own line, however deep we are."""
+    warnings.warn(message, DataWarning, stacklevel=callers_frame()[1])

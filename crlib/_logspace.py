@@ -44,6 +44,11 @@ def log_dot(logs: Array, weights: Number) -> Array:
     return np.asarray(top[..., 0] + np.log((np.exp(logs - top) * weights).sum(axis=-1)))
 
 
+def times_log(count: Array, log: Array) -> Array:
+    """Return count · log, where nothing observed costs nothing, even at probability 0."""
+    return np.where(count > 0, count * log, 0.0)
+
+
 def log_failure(log_cumulative: Number) -> Array:
     """Return log(1 − exp(−H)) from log H, even where H itself underflows."""
     return np.where(
@@ -85,3 +90,33 @@ def solve_log_age(
             break
         miss = log_cumulative(np.exp(x)) - target
     return np.where(np.abs(x) > _LOG_AGE_LIMIT - 1, x * np.inf, x)
+
+
+def solve_rising(miss: Callable[[Array], Array], start: Array) -> Array:
+    """Return where an increasing function is 0, however far away, or NaN if it never is.
+
+    Newton's method, which strides outwards until it has a bracket, and bisects when it is slow.
+    """
+    here = miss(start)
+    x, lost = start + np.zeros(here.shape), np.isnan(here)
+    low, high, step = x - np.inf, x + np.inf, x + np.inf
+    for _ in range(200):
+        # A formula that breaks down has been taken too far: turn back.
+        below = np.where(np.isnan(here), x < start, here < 0)
+        low, high = np.where(below, x, low), np.where(below, high, x)
+        moving = (np.abs(x) < 1e300) & (high - low > 4e-16 * np.abs(x))
+        moving &= ~lost & ~(np.abs(here) < 1e-13)
+        if not moving.any():
+            break
+        nudge, stride = 1e-7 * (1 + np.abs(x)), 4 * (1 + np.abs(x - start)) ** 1.5
+        newton = x - here * nudge / (miss(x + nudge) - here)
+        middle = np.sinh((np.arcsinh(low) + np.arcsinh(high)) / 2)
+        middle = np.where(high - low < np.abs(x), (low + high) / 2, middle)
+        bracketed = np.isfinite(middle)
+        usable = (low <= newton) & (newton <= high) & (np.abs(newton - x) < stride)
+        usable &= np.abs(newton - x) < np.where(bracketed, 0.7, 1.0) * np.abs(step)
+        otherwise = np.where(bracketed, middle, x + np.where(below, stride, -stride))
+        step = np.where(moving, np.where(usable, newton, otherwise) - x, 0.0)
+        x = x + step
+        here = miss(x)
+    return np.where(np.abs(here) < 1e-6, x, np.nan)

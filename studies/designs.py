@@ -11,6 +11,7 @@ import numpy as np
 import crlib as cr
 from crlib._typing import Array
 from crlib.estimators import MLE, Bayes
+from crlib.models._block_likelihood import BlockLikelihood
 from crlib.priors import Beta, Gamma, Uniform, independent, reference
 from crlib.simulation._estimator import Estimator, Runs
 
@@ -133,9 +134,10 @@ class PlugIn(Estimator):
     bayes: Bayes
 
     def _apply(self, runs: Runs) -> Array:
-        estimates, result = self.bayes._apply(runs)[:, 0], runs.blank()
+        estimates, result = runs.apply(self.bayes)[:, 0], runs.blank()
         shape, load = (estimates[runs.quantities.index(name)] for name in ("shape", "load_factor"))
         likelihood = runs.likelihood(None)
+        assert isinstance(likelihood, BlockLikelihood)
         with np.errstate(divide="ignore"):
             exposure = np.exp(likelihood.log_exposure(0, 0.0, shape, np.log(load)))
         result[runs.quantities.index("rate"), 0] = likelihood.block_failures(0) / exposure

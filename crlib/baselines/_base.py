@@ -1,15 +1,15 @@
 """What every baseline has, given its hazard and cumulative hazard."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
-from typing import ClassVar, Literal
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from crlib import _checks
-from crlib._logspace import quiet, solve_log_age
-from crlib._typing import Array
+from crlib._logspace import quiet, solve_log_age, solve_rising
+from crlib._typing import Array, Number
 
 
 class Baseline(ABC):
@@ -40,6 +40,10 @@ class Baseline(ABC):
     shape_domain : {None, "positive", "real"}
         ``None`` if there is no shape; ``"positive"`` for a shape like Weibull's; ``"real"`` for
         one of either sign, measured per unit of time, like Gompertz's.
+    rate_multiplies : {None, "hazard", "clock"}
+        ``"hazard"`` if :math:`H(t)` is the rate times a function of age, which gives fits and
+        posteriors closed forms. ``"clock"`` if it depends only on the rate times the age. A class
+        that says nothing is tried, over the data's ages and far beyond, for the first.
 
     Examples
     --------
@@ -57,6 +61,9 @@ class Baseline(ABC):
     """
 
     shape_domain: ClassVar[Literal["positive", "real"] | None] = None
+    rate_multiplies: ClassVar[Literal["hazard", "clock"] | None] = None
+    #: The log of H at the age that is called the scale, if summaries should show that age.
+    _log_cumulative_at_scale: ClassVar[float | None] = None
 
     def __init__(self, shape: float | None = None) -> None:
         self._shape = None if shape is None else self._valid_shape(shape)
@@ -118,6 +125,14 @@ class Baseline(ABC):
             lambda t: self.log_hazard(t, log_rate, shape),
         )
 
+    def _time_power(self, shape: Array) -> Number | None:
+        """Return p such that a clock c times as fast is a rate c^p times as large, if any."""
+        return None
+
+    def _log_mean(self, log_rate: Array, shape: Array) -> Array | None:
+        """Return the log of the mean life, if it has a closed form."""
+        return None
+
     @property
     def _free_shape(self) -> bool:
         return self.shape_domain is not None and self._shape is None
@@ -126,14 +141,6 @@ class Baseline(ABC):
     def _idle_shape(self) -> Array:
         """The shape to pass along when none is being estimated."""
         return np.asarray(1.0 if self._shape is None else self._shape)
-
-    @cached_property
-    @quiet
-    def _proportional(self) -> bool:
-        """Whether the rate only multiplies the hazard, which gives it a closed form."""
-        t, log_rate = np.array([0.03, 0.7, 2.3]), np.array([[-1.3], [0.0], [2.1]])
-        unit = self.log_cumulative_hazard(t, log_rate, np.asarray(0.8)) - log_rate
-        return bool(np.allclose(unit, unit[0], rtol=1e-10, atol=1e-10))
 
     def _valid_shape(self, shape: object, name: str = "shape") -> float:
         if self.shape_domain is None:
@@ -151,3 +158,100 @@ class Baseline(ABC):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({'' if self._shape is None else f'shape={self._shape:g}'})"
+
+
+class Family:
+    """A baseline as the rest of the library uses it, with whichever shortcuts hold for it.
+
+    ``ages`` are those of any data, at which to try a baseline that declares nothing.
+    """
+
+    def __init__(self, baseline: Baseline, ages: Array | None = None) -> None:
+        self.baseline, self.signed = baseline, baseline.shape_domain == "real"
+        self.free_shape, self.idle_shape = baseline._free_shape, baseline._idle_shape
+        declared = self._own("rate_multiplies")
+        if declared is not None:
+            _checks.choice(declared, "rate_multiplies", ("hazard", "clock"))
+        self.proportional, self._on_clock, self._sign = declared == "hazard", declared == "clock", 1
+        if declared is None:
+            self._probe(ages)
+        self.log_cumulative_at_scale: float | None = self._own("_log_cumulative_at_scale")
+        self._log_exposure: Callable[..., Array] = self._own("_log_exposure")
+        self._log_age: Callable[..., Array] = self._own("_log_age")
+        self._time_power: Callable[..., Number | None] = self._own("_time_power")
+        self._log_mean: Callable[..., Array | None] = self._own("_log_mean")
+
+    def _own(self, name: str) -> Any:
+        """Return a member, unless it was written for a hazard that a subclass has replaced."""
+        for kind in type(self.baseline).__mro__:
+            if name in vars(kind):
+                return getattr(kind, name)
+            if "log_cumulative_hazard" in vars(kind):
+                break
+        return getattr(Baseline, name)
+
+    @quiet
+    def _probe(self, ages: Array | None) -> None:
+        """Find whether the rate only multiplies the hazard, and whether it raises it at all."""
+        t, log_rate = np.geomspace(1e-12, 1e12, 97), np.array([[-1.3], [0.0], [2.1]])
+        if ages is not None and ages.size:
+            t = np.r_[t, np.linspace(ages.min(), ages.max(), 31)]
+        shape = np.asarray(0.8 / t[-1] if self.signed else 0.8)
+        logs = self.baseline.log_cumulative_hazard(
+            t, log_rate, shape if self.free_shape else self.idle_shape
+        )
+        logs = np.broadcast_to(logs, (3, len(t)))
+        unit = (logs - log_rate)[:, (np.abs(logs) < 600).all(axis=0)]
+        self.proportional = bool(unit.size and np.allclose(unit, unit[0], rtol=1e-10, atol=1e-10))
+        self._sign = -1 if np.sum(logs[2] < logs[0]) > np.sum(logs[2] > logs[0]) else 1
+
+    def same_as(self, other: "Family") -> bool:
+        """Say whether two baselines are the same curve at every rate."""
+        ours, theirs = vars(self.baseline), vars(other.baseline)
+        alike = type(self.baseline) is type(other.baseline) and ours.keys() == theirs.keys()
+        return alike and all(
+            x is theirs[n] or np.array_equal(x, theirs[n]) for n, x in ours.items()
+        )
+
+    def valid_shape(self, shape: object, name: str) -> float:
+        """Return a shape that the user gave, if this family can have it."""
+        return self.baseline._valid_shape(shape, name)
+
+    def log_exposure(self, entry: Array, time: Array, log_rate: Array, shape: Array) -> Array:
+        """Return log(H(time) − H(entry))."""
+        return self._log_exposure(self.baseline, entry, time, log_rate, shape)
+
+    def log_age(self, log_cumulative: Array, log_rate: Array, shape: Array) -> Array:
+        """Invert H: return log t, which is infinite if H never gets that high."""
+        return self._log_age(self.baseline, log_cumulative, log_rate, shape)
+
+    def time_power(self, shape: Array) -> Number | None:
+        """Return p such that a clock c times as fast is a rate c^p times as large, if any."""
+        return 1.0 if self._on_clock else self._time_power(self.baseline, shape)
+
+    def log_mean(self, log_rate: Array, shape: Array) -> Array | None:
+        """Return the log of the mean life, if it has a closed form."""
+        return self._log_mean(self.baseline, log_rate, shape)
+
+    def log_rate_for(self, level: Array, age: Array, shape: Array) -> Array:
+        """Return the log rate at which log H(age) is ``level``. That level is free of units."""
+        zero, curve = np.zeros(()), self.baseline.log_cumulative_hazard
+        if self.proportional:
+            return np.asarray(level - curve(age, zero, shape))
+        none = np.isneginf(level)
+        level = np.where(none, 0.0, level)
+        if self._on_clock:
+            log_rate = self.log_age(level, zero, shape) - np.log(age)
+        else:
+            sign = self._sign
+            log_rate = sign * solve_rising(
+                lambda x: curve(age, sign * x, shape) - level, -np.log(age)
+            )
+        return np.where(none, -np.inf, log_rate)
+
+    def log_rate_slope(self, level: Array, age: Array, shape: Array) -> Array:
+        """Return the log of the size of the derivative of `log_rate_for` by the level."""
+        if self.proportional:
+            return np.zeros(())
+        up, down = (self.log_rate_for(level + step, age, shape) for step in (1e-4, -1e-4))
+        return np.asarray(np.log(np.abs(up - down) / 2e-4))

@@ -1,9 +1,10 @@
-"""The four baselines of the book."""
+"""The baselines that come with the library."""
 
 import numpy as np
+import scipy
 
-from crlib._logspace import log_expit
-from crlib._typing import Array
+from crlib._logspace import log_expit, log_failure
+from crlib._typing import Array, Number
 from crlib.baselines._base import Baseline
 
 
@@ -25,6 +26,8 @@ class Exponential(Baseline):
     2.0
     """
 
+    rate_multiplies = "hazard"
+
     def log_hazard(self, t: Array, log_rate: Array, shape: Array) -> Array:
         """Return log(rate)."""
         return np.asarray(log_rate + np.zeros_like(t))
@@ -38,6 +41,12 @@ class Exponential(Baseline):
 
     def _log_age(self, log_cumulative: Array, log_rate: Array, shape: Array) -> Array:
         return np.asarray(log_cumulative - log_rate)
+
+    def _time_power(self, shape: Array) -> Number:
+        return 1.0
+
+    def _log_mean(self, log_rate: Array, shape: Array) -> Array:
+        return -log_rate
 
 
 class Weibull(Baseline):
@@ -53,7 +62,7 @@ class Weibull(Baseline):
         \end{aligned}
 
     Other texts write :math:`H(t) = (t/\eta)^\alpha`. Their scale, or characteristic life, is
-    :math:`\eta = \lambda^{-1/\alpha}`.
+    :math:`\eta = \lambda^{-1/\alpha}`. Summaries show it, and `Scale` asks for it.
 
     Parameters
     ----------
@@ -68,6 +77,8 @@ class Weibull(Baseline):
     """
 
     shape_domain = "positive"
+    rate_multiplies = "hazard"
+    _log_cumulative_at_scale = 0.0
 
     def log_hazard(self, t: Array, log_rate: Array, shape: Array) -> Array:
         """Return log(rate · shape · t^(shape − 1))."""
@@ -87,6 +98,12 @@ class Weibull(Baseline):
 
     def _log_age(self, log_cumulative: Array, log_rate: Array, shape: Array) -> Array:
         return np.asarray((log_cumulative - log_rate) / shape)
+
+    def _time_power(self, shape: Array) -> Number:
+        return shape
+
+    def _log_mean(self, log_rate: Array, shape: Array) -> Array:
+        return np.asarray(scipy.special.gammaln(1 + 1 / shape) - log_rate / shape)
 
 
 class Gompertz(Baseline):
@@ -117,6 +134,7 @@ class Gompertz(Baseline):
     """
 
     shape_domain = "real"
+    rate_multiplies = "hazard"
 
     def log_hazard(self, t: Array, log_rate: Array, shape: Array) -> Array:
         """Return log(rate) + shape · t."""
@@ -180,3 +198,106 @@ class Lindley(Baseline):
         series = log_u + np.log(1 / 2 - u * (1 / 3 - u * (1 / 4 - u * (1 / 5 - u / 6))))
         log_bend = np.where(u < 2e-3, series, np.log1p(-np.log1p(u) / u))
         return np.asarray(log_u + np.logaddexp(log_rate, log_bend))
+
+
+class Lognormal(Baseline):
+    r"""A life whose logarithm is normal. Its hazard rises, and then falls.
+
+    With ``rate`` :math:`\lambda`, ``shape`` :math:`\sigma` and the standard normal distribution
+    function :math:`\Phi`,
+
+    .. math::
+
+        S(t) = 1 - \Phi\left(\frac{\log \lambda t}{\sigma}\right).
+
+    So log life has mean :math:`\mu = -\log\lambda` and standard deviation :math:`\sigma`. The
+    `Scale` is the median life, :math:`1/\lambda`.
+
+    Parameters
+    ----------
+    shape : float, optional
+        Hold :math:`\sigma` at this positive value. By default it is estimated.
+
+    Examples
+    --------
+    >>> import crlib as cr
+    >>> print(cr.Lognormal().survival(200, rate=1 / 200, shape=0.6).round(6))
+    0.5
+    """
+
+    shape_domain = "positive"
+    rate_multiplies = "clock"
+    _log_cumulative_at_scale = float(np.log(np.log(2)))
+
+    def log_hazard(self, t: Array, log_rate: Array, shape: Array) -> Array:
+        """Return log(φ(z)/(shape · t · (1 − Φ(z)))), where z = log(rate · t)/shape."""
+        log_t = np.log(t)
+        z = (log_t + log_rate) / shape
+        ratio = np.where(z < -9, -(z**2) / 2, -np.log(scipy.special.erfcx(z / np.sqrt(2)) / 2))
+        return np.where(
+            np.isinf(log_t), -np.inf, ratio - np.log(shape * np.sqrt(2 * np.pi)) - log_t
+        )
+
+    def log_cumulative_hazard(self, t: Array, log_rate: Array, shape: Array) -> Array:
+        """Return log(−log(1 − Φ(z)))."""
+        z = (np.log(t) + log_rate) / shape
+        early = z < -9  # where H is Φ(z), which may underflow
+        tail = scipy.special.log_ndtr(np.where(early, z, -z))
+        return np.asarray(np.where(early, tail, np.log(-tail)))
+
+    def _log_age(self, log_cumulative: Array, log_rate: Array, shape: Array) -> Array:
+        early = log_cumulative < -36
+        z = scipy.special.ndtri_exp(np.where(early, log_cumulative, -np.exp(log_cumulative)))
+        return np.asarray(shape * np.where(early, z, -z) - log_rate)
+
+    def _log_mean(self, log_rate: Array, shape: Array) -> Array:
+        return np.asarray(shape**2 / 2 - log_rate)
+
+
+class LogLogistic(Baseline):
+    r"""A life whose odds of having ended are a power of age.
+
+    With ``rate`` :math:`\lambda` and ``shape`` :math:`\alpha`,
+
+    .. math::
+
+        S(t) = \frac{1}{1 + (\lambda t)^\alpha}.
+
+    The `Scale` is the median life, :math:`1/\lambda`. The mean life is infinite unless
+    :math:`\alpha > 1`.
+
+    Parameters
+    ----------
+    shape : float, optional
+        Hold the shape at this positive value. By default it is estimated.
+
+    Examples
+    --------
+    >>> import crlib as cr
+    >>> print(cr.LogLogistic().survival(3, rate=1, shape=2).round(6))
+    0.1
+    """
+
+    shape_domain = "positive"
+    rate_multiplies = "clock"
+    _log_cumulative_at_scale = float(np.log(np.log(2)))
+
+    def log_hazard(self, t: Array, log_rate: Array, shape: Array) -> Array:
+        """Return log(shape · (1 − S(t))/t)."""
+        log_t = np.log(t)
+        result = np.log(shape) - log_t + log_expit(shape * (log_t + log_rate))
+        if np.isneginf(log_t).any():
+            result = np.where(t > 0, result, np.where(shape == 1, log_rate, (shape - 1) * log_t))
+        return np.asarray(result)
+
+    def log_cumulative_hazard(self, t: Array, log_rate: Array, shape: Array) -> Array:
+        """Return log(log(1 + (rate · t)^shape))."""
+        log_odds = shape * (np.log(t) + log_rate)
+        return np.where(log_odds < -36, log_odds, np.log(-log_expit(-log_odds)))
+
+    def _log_age(self, log_cumulative: Array, log_rate: Array, shape: Array) -> Array:
+        log_odds = np.exp(log_cumulative) + log_failure(log_cumulative)
+        return np.asarray(log_odds / shape - log_rate)
+
+    def _log_mean(self, log_rate: Array, shape: Array) -> Array:
+        return np.where(shape > 1, -np.log(np.sinc(1 / shape)) - log_rate, np.inf)

@@ -1,12 +1,13 @@
 """Turn the user's labels for causes into integer codes, guessing nothing."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from crlib._errors import DataError
 from crlib._typing import Array
+from crlib.data import _kinds
 from crlib.data._columns import Rows
 from crlib.data._doubts import question_causes, question_conflicts, question_statuses
 from crlib.data._labels import BOTH, SPECIAL, Labels, label, names
@@ -14,6 +15,14 @@ from crlib.data._labels import BOTH, SPECIAL, Labels, label, names
 CENSORED = -1
 MASKED = -2
 MOST_CAUSES = 500
+
+
+class Coded(NamedTuple):
+    """A code for each row, the causes that the codes index, and any kinds of censoring."""
+
+    code: Array
+    causes: tuple[str, ...]
+    kinds: Array | None = None
 
 
 def encode(
@@ -24,10 +33,12 @@ def encode(
     declared: Iterable[Any] | None,
     status: Any = None,
     failed: Any = None,
-) -> tuple[Array, tuple[str, ...]]:
-    """Return a code for each row, and the names of the causes that the codes index.
+    inspected: bool = False,
+) -> Coded:
+    """Return what the labels say of each row.
 
-    ``marks`` gives the user's label, or labels, for each key of ``SPECIAL``.
+    ``marks`` gives the user's label, or labels, for each key of ``SPECIAL``. ``inspected`` says
+    whether ``after`` was given, without which no label is read as a kind of censoring.
     """
     declared = None if declared is None else names(declared)
     if cause is None:
@@ -38,11 +49,15 @@ def encode(
         if failed is not None:
             raise DataError("failed= names labels of a status column. Give status= too.")
         causes = Labels(cause, "cause", size, marks, declared)
+        if inspected and declared is None and _kinds.holds_no_causes(causes):
+            return encode(None, size, rows, marks, None, cause, inspected=True)
         _refuse_causes(causes, rows)
         question_causes(causes)
-        return _codes(causes, cause)
+        return Coded(*_codes(causes, cause))
 
     statuses = Labels(status, "status", size, {"censored": marks["censored"]}, failed)
+    kinds = _kinds.censoring(statuses) if inspected else {}
+    statuses.ordinary = [text for text in statuses.ordinary if text not in kinds]
     _refuse_statuses(statuses, rows)
     working = statuses.where(*statuses.means("censored"))
     others = {"both": marks["both"], "masked": marks["masked"]}
@@ -51,11 +66,11 @@ def encode(
         others["masked"] = [*names(marks["masked"]), ""]
         causes = Labels(cause, "cause", size, others, declared, ~working)
     _refuse_causes(causes, rows)
-    question_statuses(statuses)
+    question_statuses(statuses, bool(kinds))
     question_conflicts(statuses, causes, working, rows)
     question_causes(causes)
     code, found = _codes(causes, cause)
-    return np.where(working, CENSORED, code), found
+    return Coded(np.where(working, CENSORED, code), found, _kinds.by_row(statuses, kinds))
 
 
 def _codes(causes: Labels, column: Any) -> tuple[Array, tuple[str, ...]]:

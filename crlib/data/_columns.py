@@ -40,35 +40,36 @@ class Rows:
 
 
 def aligned(**columns: Any) -> list[Any]:
-    """Return the columns, with each pandas Series in the order of the first one's index.
+    """Return the columns, with each Series or DataFrame in the order of the first one's index.
 
     Either the index or the position may be what was meant, so any difference is pointed out.
     """
-    series = [n for n, each in columns.items() if hasattr(each, "iloc") and each.ndim == 1]
+    series = [n for n, each in columns.items() if hasattr(each, "iloc")]
     for name in series[1:]:
         index, own = columns[series[0]].index, columns[name].index
         # Indexes with no label in common can only be paired by position.
         if len(own) != len(index) or own.equals(index) or set(own).isdisjoint(index):
             continue
         problem = f"The indexes of {series[0]} and {name}"
+        bare = ".to_numpy()" if columns[name].ndim == 1 else ".to_dict('list')"
         if own.is_unique and index.is_unique and set(own) == set(index):
             columns[name] = columns[name].reindex(index)
             doubt(
                 f"{problem} are in different orders, so the rows are paired by index, as pandas "
                 f"would. To silence this, reindex {name} first; or, to pair by position, pass "
-                "its .to_numpy()."
+                f"its {bare}."
             )
         else:
             doubt(
                 f"{problem} do not match, so the rows are paired by position. If that is right, "
-                f"pass the .to_numpy() of {name} to silence this."
+                f"pass the {bare} of {name} to silence this."
             )
     return list(columns.values())
 
 
 def column(values: Any, name: str, size: int | None = None, dtype: type | None = None) -> Array:
     """Return ``values`` as one column; a single value is repeated to fill ``size`` rows."""
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         raise DataError(f"{name} has masked entries. Fill them in, or leave those rows out.")
     try:
         array = np.asarray(values, dtype=dtype)
@@ -83,8 +84,10 @@ def column(values: Any, name: str, size: int | None = None, dtype: type | None =
     return array
 
 
-def lengths(values: Any, name: str, rows: Rows, size: int | None = None) -> Array:
-    """Return a copy of a column as finite floats, none below 0."""
+def lengths(
+    values: Any, name: str, rows: Rows, size: int | None = None, *, optional: bool = False
+) -> Array:
+    """Return a copy of a column as floats, none below 0, and finite unless ``optional``."""
     array = column(values, name, size)
     if _checks.on_a_clock(array):
         raise DataError(
@@ -100,12 +103,13 @@ def lengths(values: Any, name: str, rows: Rows, size: int | None = None) -> Arra
         rows.refuse(np.isnan(parsed) & ~pd.isna(array), f"{name} is not a number")
         array = parsed
     array = array.astype(float)
-    rows.refuse(np.isnan(array), f"{name} is missing")
-    rows.refuse(
-        np.isinf(array),
-        f"{name} is infinite",
-        "A unit that has not failed is censored at the age when it was last seen.",
-    )
+    if not optional:
+        rows.refuse(np.isnan(array), f"{name} is missing")
+        rows.refuse(
+            np.isinf(array),
+            f"{name} is infinite",
+            "A unit that has not failed is censored at the age when it was last seen.",
+        )
     rows.refuse(array < 0, f"{name} is negative")
     return array
 

@@ -23,37 +23,43 @@ _MISSING, _NUMBER, _DATE, _ZONED, _UNREADABLE = range(5)
 def ages(
     installed: Any,
     exited: Any,
+    after: Any,
     start: Any,
     end: Any,
     unit: str | None,
     form: str | None,
     rows: Rows,
-) -> tuple[Array, Array, Array]:
-    """Return each unit's ages at exit and at entry, and whether it had no exit date."""
+) -> tuple[Array, Array, Array, Array]:
+    """Return each unit's ages at exit, at entry and at ``after``, and whether it had no exit."""
     if unit is not None:
         _checks.choice(unit, "unit", DAYS)
     born, kinds = _calendar(installed, "installed", form, rows)
     left, exit_kinds = _calendar(exited, "exited", form, rows, len(born))
+    seen, seen_kinds = _calendar(after, "after", form, rows, len(born))
     (opened, start_kind), (closed, end_kind) = (
         _limit(start, "start", form),
         _limit(end, "end", form),
     )
     rows.refuse(kinds == _MISSING, "installed is missing")
-    found = {*kinds, *exit_kinds, start_kind, end_kind} - {_MISSING}
+    found = {*kinds, *exit_kinds, *seen_kinds, start_kind, end_kind} - {_MISSING}
     if len(found) > 1:
         raise DataError(
-            "installed, exited, start and end must be all numbers, all dates, or all dates with "
-            "time zones. These are a mixture. Among dates, write the year 1980 as '1980-01-01'."
+            "installed, exited, after, start and end must be all numbers, all dates, or all dates "
+            "with time zones. These are a mixture. Among dates, write the year 1980 as "
+            "'1980-01-01'."
         )
     if found == {_NUMBER} and unit is not None:
         raise DataError("Plain numbers keep their own unit. Leave out unit=, or give dates.")
 
     running = exit_kinds == _MISSING
     if end is None:
-        rows.refuse(running, "exited is missing", "For units still in service, give end=.")
+        left = np.where(running, seen, left)
+        rows.refuse(np.isnan(left), "exited is missing", "For units still in service, give end=.")
     rows.refuse(left > closed, "exited is after end", "Censor these units at the end of the study.")
     rows.refuse(born > closed, "installed is after end")
-    left = np.where(running, closed, left)
+    left = np.where(np.isnan(left), closed, left)
+    rows.refuse(seen < born, "after is before installed")
+    rows.refuse(seen > left, "after is later than exited, or than end,")
     rows.refuse(left < born, "exited is before installed")
     rows.refuse(
         (left <= opened) & (born < opened),
@@ -62,10 +68,11 @@ def ages(
         "earlier start.",
     )
     if found == {_NUMBER}:
-        return _elapsed(born, left), np.fmax(_elapsed(born, opened), 0), running
-    scale = 86_400 * DAYS[unit or "years"]
-    time, entry = (np.round(moment - born, 6) / scale for moment in (left, opened))  # microseconds
-    return time, np.fmax(entry, 0), running
+        time, entry, good = (_elapsed(born, moment) for moment in (left, opened, seen))
+    else:  # to the microsecond
+        scale = 86_400 * DAYS[unit or "years"]
+        time, entry, good = (np.round(moment - born, 6) / scale for moment in (left, opened, seen))
+    return time, np.fmax(entry, 0), good, running
 
 
 def _elapsed(born: Array, later: Number) -> Array:

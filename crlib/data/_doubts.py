@@ -14,8 +14,11 @@ from crlib.data._words import alike, meaning, plain
 _MANY = 20
 _SHOWN = 8
 INSPECTED = (
-    "names a kind of censoring: a unit that failed at some age before an inspection. crlib "
-    "cannot fit such records, which are neither failures at that age nor survivors."
+    "names a kind of censoring: a unit that failed at some age before an inspection. Such records "
+    "are neither failures at that age nor survivors. To read them, give in after= the last age "
+    "at which each was seen working, or after=0 if none ever was. Give this column as status=, "
+    "with cause=None if no other has causes, and name only the survivors' label in censored=. "
+    "The others must say 'left censored' (or 'left', beside 'right') or 'interval'."
 )
 
 
@@ -47,8 +50,11 @@ def question_causes(causes: Labels) -> None:
         )
 
 
-def question_statuses(statuses: Labels) -> None:
-    """Warn of what is doubtful in a column of statuses. Listing ``failed=`` settles all of it."""
+def question_statuses(statuses: Labels, inspections: bool) -> None:
+    """Warn of what is doubtful in a column of statuses. Listing ``failed=`` settles all of it.
+
+    ``inspections`` says whether some of them, no longer ordinary, are kinds of censoring.
+    """
     if statuses.declared is not None:
         return
     settle = "list every status that means failure in failed=[...] to silence this."
@@ -57,7 +63,14 @@ def question_statuses(statuses: Labels) -> None:
     if len(others) == 1 and statuses.means("censored") and _is_flag(others[0]):
         return
     warned = [_question_words(statuses, settle), _question_absences(statuses, settle)]
-    if not any(warned) and len(others) > 1 and any(meaning(t) != "failure" for t in others):
+    if any(warned) or not (odd := [text for text in others if meaning(text) != "failure"]):
+        return
+    if inspections:
+        doubt(
+            f"The statuses {_shown(odd)} are read as plain failures, not as kinds of censoring. "
+            f"Correct any that is misspelt, and name a survivor's in censored=. Otherwise {settle}"
+        )
+    elif len(others) > 1:
         doubt(
             f"Each of the statuses {_shown(others)} is read as a failure. If one of them marks "
             f"units that had not failed, name it in censored=. If not, {settle}"

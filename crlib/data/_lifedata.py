@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -11,11 +12,14 @@ from numpy.typing import ArrayLike
 from crlib import _checks, _ties
 from crlib._errors import DataError
 from crlib._typing import Array
+from crlib.data._admission import admitted, in_order, one_system, with_births_noted
+from crlib.data._bounds import with_cutoffs
 from crlib.data._causes import CENSORED, MASKED, encode
 from crlib.data._columns import Rows, aligned, column, flags, lengths, tallies
+from crlib.data._contents import Contents
+from crlib.data._covariates import with_covariates
 from crlib.data._dates import ages
 from crlib.data._labels import SPECIAL, label
-from crlib.data._records import Records
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,8 +31,9 @@ class LifeData:
     Parameters
     ----------
     time : array_like, shape (n,)
-        Age at failure, or at the last sight of a unit that had not failed. A failure at age 0
-        counts in `kaplan_meier` and its relatives, but no model can be fitted to it.
+        Age at failure, at the inspection that found it, or at the last sight of a unit that had
+        not failed. A failure at age 0 counts in `kaplan_meier` and its relatives, but no model
+        can be fitted to it.
     cause : array_like of shape (n,), or one label for every row
         Words or numbers. A 0 or a blank is refused until an argument below says what it means.
         ``None`` gives every failure the one cause ``"failure"``.
@@ -47,8 +52,25 @@ class LifeData:
     status : array_like of shape (n,), optional
         Whether each unit failed, if ``cause`` does not say. Then ``censored`` names a status,
         a survivor's cause is not read, and a failure with a blank cause is masked.
+
+        If ``after`` is given, even as one 0 for all, a status can name a kind of censoring.
+        "Left censored" is a failure at some age before ``time``, and so is "Left" beside
+        "Interval" or with ``censored="Right"``. "Interval" lies between ``after`` and ``time``.
+        "Exact" is at ``time``. So is any other failure beside "Interval", and one beside "Left"
+        whose ``after`` is 0.
     failed : label or list of labels, optional
-        Every status that means failure. Any other, unless it is censored, is then refused.
+        Every status that means a plain failure. Any other, unless it is censored or a kind of
+        censoring, is then refused.
+    after : float or array_like, optional
+        The last age at which a failed unit was seen working, so that it failed between then and
+        ``time``. It is 0 if the unit never was, and NaN, or equal to ``time``, if the age at
+        failure is exact. A survivor needs none.
+    cutoff : float or array_like, optional
+        The unit is in the data only because it failed by this age (right truncation), as in a
+        file of warranty claims. NaN or infinity stands for none.
+    covariates : DataFrame, named Series or mapping of columns, optional
+        What else is known of each record, for a model's formula. Values may be missing in a
+        column that the formula does not use.
 
     Raises
     ------
@@ -70,13 +92,20 @@ class LifeData:
     >>> data = cr.LifeData([3, 5, 8, 9], [1, 2, 1, 0], count=[1, 1, 1, 6], censored=0)
     >>> data.counts
     {'1': 2, '2': 1, 'censored': 6}
+
+    One unit had failed by its first inspection, and one between two:
+
+    >>> cr.LifeData(
+    ...     [6, 12, 12], ["crack", "crack", "censored"], after=[0, 6, None],
+    ...     covariates={"load": [90, 70, 50]},
+    ... ).to_frame()
+       entry  time     cause  count  after  load
+    0    0.0   6.0     crack      1    0.0    90
+    1    0.0  12.0     crack      1    6.0    70
+    2    0.0  12.0  censored      1    NaN    50
     """
 
-    _removed: Array | None = None
-    _binomial = False
-    _system: Array | None = None
-    #: Why no model can be fitted, if that is so.
-    _unfit: str | None = None
+    _contents: Contents
 
     def __init__(
         self,
@@ -91,58 +120,24 @@ class LifeData:
         causes: Iterable[Any] | None = None,
         status: Any = None,
         failed: Any = None,
+        after: ArrayLike | None = None,
+        cutoff: ArrayLike | None = None,
+        covariates: Any = None,
     ) -> None:
-        time, cause, entry, count, status = aligned(
-            time=time, cause=cause, entry=entry, count=count, status=status
-        )
+        columns = {"time": time, "cause": cause, "entry": entry, "count": count, "status": status}
+        columns |= {"after": after, "cutoff": cutoff}
+        time, cause, entry, count, status, after, cutoff = aligned(**columns)
         marks = {"censored": censored, "both": both, "masked": masked}
         rows = Rows(time)
         exits = lengths(time, "time", rows)
-        coded = encode(cause, len(exits), rows, marks, causes, status, failed)
-        self._admit(exits, entry, count, *coded, rows)
-
-    def _admit(
-        self, exits: Array, entry: Any, count: Any, code: Array, names: tuple[str, ...], rows: Rows
-    ) -> None:
-        """Check the remaining columns against the ages and the causes, and keep them all."""
-        size = len(exits)
-        entries = np.zeros(size) if entry is None else lengths(entry, "entry", rows, size)
-        units = np.ones(size, np.int64) if count is None else tallies(count, "count", rows, size)
-        if not units.any():
-            raise DataError("There are no units in these data.")
-        rows.refuse(
-            (entries >= exits) & (entries > 0),
-            "entry is not before time",
-            "Both are ages of the unit: entry when watching began, and time when it ended.",
-        )
-        self._keep(exits, entries, units, code, names)
-        self._note_failures_at_birth(rows)
-
-    def _note_failures_at_birth(self, rows: Rows) -> None:
-        if (at_birth := (self._time == 0) & (self._code != CENSORED) & (self._count > 0)).any():
-            self._unfit = rows.report(
-                at_birth,
-                "A failure is at time 0",
-                "A lifetime model gives that no probability. A unit that was dead on arrival "
-                "never began its life: count such units apart. If the 0 is rounded, give the time "
-                "more precisely. cr.kaplan_meier takes the data as they are.",
-            )
-
-    def _keep(
-        self, time: Array, entry: Array, count: Array, code: Array, causes: tuple[str, ...]
-    ) -> None:
-        for array in (time, entry, count, code):
-            array.flags.writeable = False
-        self._time, self._entry, self._count, self._code = time, entry, count, code
-        self._causes = causes
+        coded = encode(cause, len(exits), rows, marks, causes, status, failed, after is not None)
+        checked = with_cutoffs(admitted(exits, entry, count, coded, rows, after), cutoff, rows)
+        self._contents = with_covariates(checked, covariates, **columns)
 
     @classmethod
-    def _trusted(
-        cls, time: Array, entry: Array, count: Array, code: Array, causes: tuple[str, ...]
-    ) -> Self:
-        """Wrap arrays that the library has made or checked, less their empty records."""
-        data, kept = cls.__new__(cls), count > 0
-        data._keep(time[kept], entry[kept], count[kept].astype(np.int64), code[kept], causes)
+    def _holding(cls, checked: Contents) -> Self:
+        data = cls.__new__(cls)
+        data._contents = checked
         return data
 
     @classmethod
@@ -178,21 +173,23 @@ class LifeData:
         {'seal': 2, 'shaft': 1, 'censored': 5}
         """
         time, cause, removed = aligned(time=time, cause=cause, removed=removed)
-        rows, failures = Rows(time), cls.__new__(cls)
+        rows = Rows(time)
         exits = lengths(time, "time", rows)
         size = len(exits)
         coded = encode(cause, size, rows, {"both": both, "masked": masked}, causes)
-        failures._admit(exits, None, None, *coded, rows)
+        failures = admitted(exits, None, None, coded, rows)
         taken = tallies(removed, "removed", rows, size)
-        data = cls._trusted(
-            np.repeat(_in_order(exits, rows), 2),
+        both_kinds = Contents(
+            np.repeat(in_order(exits, rows), 2),
             np.zeros(2 * size),
             np.column_stack([failures.count, taken]).ravel(),
-            np.column_stack([failures._code, np.full(size, CENSORED)]).ravel(),
+            np.column_stack([failures.code, np.full(size, CENSORED)]).ravel(),
             failures.causes,
+            removed=taken,
+            binomial=binomial,
+            unfit=failures.unfit,
         )
-        data._removed, data._binomial, data._unfit = taken, binomial, failures._unfit
-        return data
+        return cls._holding(both_kinds.take(both_kinds.count > 0))
 
     @classmethod
     def paired(
@@ -204,6 +201,7 @@ class LifeData:
         failed: tuple[ArrayLike, ArrayLike] | None = None,
         entry: ArrayLike | None = None,
         count: ArrayLike | None = None,
+        covariates: Any = None,
     ) -> Self:
         """Make the records of units with two parts, keeping the earlier of the two lifetimes.
 
@@ -216,7 +214,7 @@ class LifeData:
         failed : pair of array_like, optional
             For each part, true where it failed at that age and false where it was still
             working. A unit is censored if no part failed at the earlier age.
-        entry, count
+        entry, count, covariates
             As for `LifeData`.
 
         Examples
@@ -245,9 +243,9 @@ class LifeData:
         seen = [flags(part, "failed", rows, len(a)) for part in (one, other)]
         outcome = (seen[0] & ~_ties.earlier(b, a)) + 2 * (seen[1] & ~_ties.earlier(a, b))
         cause = np.array(["censored", *parts, "both"], dtype=object)[outcome]
-        data = cls.__new__(cls)
-        data._admit(time, entry, count, *encode(cause, len(time), rows, SPECIAL, parts), rows)
-        return data
+        coded = encode(cause, len(time), rows, SPECIAL, parts)
+        checked = admitted(time, entry, count, coded, rows)
+        return cls._holding(with_covariates(checked, covariates, **columns))
 
     @classmethod
     def from_dates(
@@ -267,6 +265,8 @@ class LifeData:
         causes: Iterable[Any] | None = None,
         status: Any = None,
         failed: Any = None,
+        after: Any = None,
+        covariates: Any = None,
     ) -> Self:
         """Make records from the dates on which units were installed and left service.
 
@@ -274,8 +274,12 @@ class LifeData:
         ----------
         installed, exited : array_like, shape (n,)
             Dates, text such as ``"2008-12-31"``, or plain numbers such as calendar years.
-        cause, count, censored, both, masked, causes, status, failed
+        cause, count, censored, both, masked, causes, status, failed, covariates
             As for `LifeData`.
+        after : array_like of dates, optional
+            When a failed unit was last seen working: the date of installation if it never was,
+            and missing if ``exited`` is exact. Without ``end``, it stands in for the missing exit
+            of a censored unit.
         start : date, optional
             When records began. A unit installed before then enters late, at the age it had.
         end : date, optional
@@ -298,19 +302,28 @@ class LifeData:
         0   19.0  35.0   winding      1
         1    0.0  18.0  censored      1
         """
-        installed, exited, cause, count, status = aligned(
-            installed=installed, exited=exited, cause=cause, count=count, status=status
+        columns = {"installed": installed, "exited": exited, "cause": cause, "count": count}
+        columns |= {"status": status, "after": after}
+        installed, exited, cause, count, status, after = aligned(**columns)
+        rows = Rows(installed)
+        time, entry, seen, running = ages(
+            installed, exited, after, start, end, unit, date_format, rows
         )
-        rows, data = Rows(installed), cls.__new__(cls)
-        time, entry, running = ages(installed, exited, start, end, unit, date_format, rows)
         marks = {"censored": censored, "both": both, "masked": masked}
-        coded = encode(cause, len(time), rows, marks, causes, status, failed)
-        data._admit(time, entry, count, *coded, rows)
-        rows.refuse(running & (data._code != CENSORED), "A failure has no exit date")
-        return data
+        coded = encode(cause, len(time), rows, marks, causes, status, failed, after is not None)
+        checked = admitted(time, entry, count, coded, rows, seen)
+        rows.refuse(running & checked.failed, "A failure has no exit date")
+        return cls._holding(with_covariates(checked, covariates, **columns))
 
     @classmethod
-    def sequential(cls, times: Any, components: ArrayLike, *, end: ArrayLike | None = None) -> Self:
+    def sequential(
+        cls,
+        times: Any,
+        components: ArrayLike,
+        *,
+        end: ArrayLike | None = None,
+        covariates: Any = None,
+    ) -> Self:
         """Make the records of systems whose components fail one after another.
 
         Parameters
@@ -321,6 +334,8 @@ class LifeData:
             Number of components that a system starts with.
         end : float, or one for each system, optional
             Age at which watching stopped. The default is each system's last failure.
+        covariates : DataFrame, named Series or mapping of columns, optional
+            As for `LifeData`, with a row for each system.
 
         Examples
         --------
@@ -329,7 +344,9 @@ class LifeData:
         {'failure': 5, 'censored': 5}
         """
         several = np.iterable(times) and any(np.ndim(item) > 0 for item in times)
-        times, components, end = aligned(times=times, components=components, end=end)
+        # One system's failures are not rows of systems, whatever their index.
+        columns = {"times": times if several else None, "components": components, "end": end}
+        _, components, end = aligned(**columns)
         systems = list(times) if several else [times]
         sizes = column(components, "components", len(systems), object)
         if _checks.on_a_clock(column(end, "end", len(systems))):
@@ -338,109 +355,119 @@ class LifeData:
         parts = []
         for number, (failures, size, stop) in enumerate(zip(systems, sizes, ends, strict=True)):
             try:
-                parts.append(cls._one_system(failures, size, stop))
+                parts.append(one_system(failures, size, stop))
             except ValueError as error:
                 where = f"System {number} (counting from 0): " if several else ""
                 raise DataError(f"{where}{error}") from None
         time, count, code = map(np.concatenate, zip(*parts, strict=True))
-        data = cls._trusted(time, np.zeros(len(time)), count, code, ("failure",))
-        data._note_failures_at_birth(Rows(data.time))
-        data._system = np.repeat(np.arange(len(parts)), [len(part[0]) for part in parts])[count > 0]
-        return data
-
-    @staticmethod
-    def _one_system(failures: Any, size: Any, stop: Any) -> tuple[Array, Array, Array]:
-        """Return one system's times, counts and codes, its survivors last."""
-        size = _checks.whole(size, "components")
-        rows = Rows(failures)
-        time = np.zeros(0) if np.size(failures) == 0 else lengths(failures, "time", rows)
-        time = _in_order(time, rows)
-        if len(time) > size:
-            raise DataError(f"{len(time)} failures are listed, but only {size} components.")
-        if stop is None and not len(time):
-            raise DataError("There are no failures. Say with end= how long it was watched.")
-        stop = time[-1] if stop is None else _checks.positive(stop, "end")
-        if _ties.earlier(stop, time.max(initial=0)):
-            raise DataError(f"end is {stop:g}, before the last failure at {time[-1]:g}.")
-        ones = np.ones(len(time), np.int64)
-        if len(time) and not _ties.earlier(time[-1], stop):
-            stop = time[-1]
-        return np.r_[time, stop], np.r_[ones, size - len(time)], np.r_[0 * ones, CENSORED]
+        system = np.repeat(np.arange(len(parts)), [len(part[0]) for part in parts])
+        every = Contents(time, np.zeros(len(time)), count, code, ("failure",), system=system)
+        kept = with_covariates(every, covariates, **columns).take(count > 0)
+        return cls._holding(with_births_noted(kept, Rows(kept.time)))
 
     @property
     def time(self) -> Array:
         """Age at which each record ends."""
-        return self._time
+        return self._contents.time
 
     @property
     def entry(self) -> Array:
         """Age at which each record begins."""
-        return self._entry
+        return self._contents.entry
 
     @property
     def count(self) -> Array:
         """Number of units in each record."""
-        return self._count
+        return self._contents.count
+
+    @property
+    def after(self) -> Array:
+        """Last age at which each failed unit was seen working, which is `entry` if it never was.
+
+        It is NaN for a survivor, and for a failure whose age is exact.
+        """
+        return self._or_all(self._contents.after, np.nan)
+
+    @property
+    def cutoff(self) -> Array:
+        """Age by which each unit had to fail to be recorded, or infinity if there is none."""
+        return self._or_all(self._contents.cutoff, np.inf)
+
+    def _or_all(self, values: Array | None, default: float) -> Array:
+        return np.broadcast_to(default, len(self)) if values is None else values
+
+    @property
+    def covariates(self) -> pd.DataFrame | None:
+        """A copy of the covariates, with a row for each record, or None if there are none."""
+        table = self._contents.covariates
+        return None if table is None else table.copy()
 
     @property
     def cause(self) -> Array:
         """How each record ends, as a name from `causes`, ``"unknown"`` or ``"censored"``."""
-        return np.array([*self._causes, "unknown", "censored"], dtype=object)[self._code]
+        return np.array([*self._contents.causes, "unknown", "censored"], dtype=object)[
+            self._contents.code
+        ]
 
     @property
     def causes(self) -> tuple[str, ...]:
         """Names of the causes, with ``"both"`` last if it is one of them."""
-        return self._causes
+        return self._contents.causes
 
     @property
     def units(self) -> int:
         """Number of units in all records."""
-        return int(self._count.sum())
+        return int(self._contents.count.sum())
 
     @property
     def counts(self) -> dict[str, int]:
         """Number of units by cause, then the masked and the censored, if there are any."""
-        totals = np.bincount(self._code - MASKED, self._count, len(self._causes) - MASKED)
-        named = dict(zip(self._causes, totals[-MASKED:], strict=True))
+        totals = np.bincount(
+            self._contents.code - MASKED, self._contents.count, len(self._contents.causes) - MASKED
+        )
+        named = dict(zip(self._contents.causes, totals[-MASKED:], strict=True))
         others = {"unknown": totals[0], "censored": totals[CENSORED - MASKED]}
         return {name: int(n) for name, n in (named | others).items() if n or name in named}
 
     def to_frame(self) -> pd.DataFrame:
         """Return the records as a table of ``entry``, ``time``, ``cause`` and ``count``.
 
-        Sequential data have a column ``system`` too.
+        Data that have them gain ``after``, ``cutoff``, ``system`` and the covariates. A covariate
+        whose name is taken gains an underscore, as in ``count_``.
         """
         import pandas as pd
 
         table = {"entry": self.entry, "time": self.time, "cause": self.cause, "count": self.count}
-        return pd.DataFrame(table if self._system is None else table | {"system": self._system})
-
-    def _records(self) -> Records:
-        """Return the records that carry information, as a batch of one sample."""
-        if self._unfit:
-            raise DataError(self._unfit)
-        useful = (self._count > 0) & (self._time > 0)
-        kept = slice(None) if useful.all() else useful
-        return Records(
-            time=self._time[None, kept],
-            entry=self._entry[None, kept],
-            count=self._count[None, kept].astype(float),
-            code=self._code[None, kept],
-            system=None if self._system is None else self._system[kept],
-            removed=self._removed[None] if self._binomial and self._removed is not None else None,
-        )
+        held = self._contents
+        others = {"after": held.after, "cutoff": held.cutoff, "system": held.system}
+        frame = pd.DataFrame(table | {name: x for name, x in others.items() if x is not None})
+        if held.covariates is not None:
+            for name, values in held.covariates.reset_index(drop=True).items():
+                heading = str(name)
+                while heading in frame or (heading != name and heading in held.covariates):
+                    heading += "_"
+                frame[heading] = values
+        return frame
 
     def __len__(self) -> int:
-        return len(self._time)
+        return len(self._contents.time)
 
     def _headline(self) -> str:
         text = f"{self.units:,} units, last seen at ages {self.time.min():g} to {self.time.max():g}"
-        if late := int(self._count[self._entry > 0].sum()):
-            text += f"; {late:,} entered late"
-        if self._system is not None:
-            systems = int(self._system[-1]) + 1
+        kinds = {
+            "entered late": self.entry > 0,
+            "found failed at an inspection": ~np.isnan(self.after),
+            "right-truncated": np.isfinite(self.cutoff),
+        }
+        for kind, chosen in kinds.items():
+            if units := int(self.count[chosen].sum()):
+                text += f"; {units:,} {kind}"
+        if self._contents.covariates is not None:
+            text += f"; with {', '.join(self._contents.covariates.columns)}"
+        if self._contents.system is not None:
+            systems = int(self._contents.system[-1]) + 1
             text += f"; {systems:,} system{'s' * (systems > 1)}"
-        progressive = self._removed is not None and self._removed[:-1].any()
+        progressive = self._contents.removed is not None and self._contents.removed[:-1].any()
         return text + "; progressively censored" * bool(progressive)
 
     def __repr__(self) -> str:
@@ -454,11 +481,19 @@ class LifeData:
         return to_html(rows, f"LifeData of {self._headline()}")
 
 
-def _in_order(time: Array, rows: Rows) -> Array:
-    """Return failure times that never fall, and refuse any that fall by more than rounding."""
-    rows.refuse(
-        _ties.earlier(time, np.r_[0, time][:-1]),
-        "time is earlier than the failure before it",
-        "List the failures in the order in which they happened.",
-    )
-    return np.maximum.accumulate(time)
+def contents(data: LifeData) -> Contents:
+    """Return what the data hold, or refuse anything that is not data."""
+    if not isinstance(data, LifeData):
+        raise TypeError(f"data must be a cr.LifeData, not a {type(data).__name__}.")
+    return data._contents
+
+
+def holding(checked: Contents) -> LifeData:
+    """Wrap checked records as they are."""
+    return LifeData._holding(checked)
+
+
+def as_lifedata(checked: Contents) -> LifeData:
+    """Wrap records that the library has made, less the empty ones."""
+    kept = checked.take(checked.count > 0)
+    return holding(replace(kept, count=kept.count.astype(np.int64)))

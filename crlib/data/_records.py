@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crlib._typing import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _WIDEST = 1 << 15
 
@@ -17,7 +21,9 @@ class Records:
 
     ``code`` indexes the causes, or is ``CENSORED`` or ``MASKED``. ``system`` has shape
     (records,) and says which system a record belongs to; within a system the records are in
-    order of time. ``removed`` holds binomial removals, one column for each failure.
+    order of time. ``removed`` holds binomial removals, one column for each failure. ``after``
+    and ``cutoff`` are as in `Contents`. ``covariates`` has a row for each record, which every
+    sample shares.
     """
 
     time: Array
@@ -26,9 +32,17 @@ class Records:
     code: Array
     system: Array | None = None
     removed: Array | None = None
+    after: Array | None = None
+    cutoff: Array | None = None
+    covariates: pd.DataFrame | None = None
 
     def __len__(self) -> int:
         return len(self.time)
+
+    @property
+    def exact(self) -> bool:
+        """Whether every failure's age is known, and no unit was chosen because it had failed."""
+        return self.after is None and self.cutoff is None
 
     def tally(self, code: int) -> Array:
         """Return, for each record, the number of units that ended with this code."""
@@ -53,6 +67,8 @@ class Records:
             count=self.count[samples],
             code=self.code[samples],
             removed=None if self.removed is None else self.removed[samples],
+            after=None if self.after is None else self.after[samples],
+            cutoff=None if self.cutoff is None else self.cutoff[samples],
         )
 
     def removal_trials(self) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """What a label probably means, when it is not a cause of failure.
 
-These lists only ever prompt a question. None decides how a record is read.
+These lists prompt questions. Only `_kinds` lets them decide how a record is read.
 """
 
 import re

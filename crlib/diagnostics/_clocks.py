@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from crlib import _ties
+from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._typing import Array
 from crlib.data._causes import CENSORED, MASKED
 from crlib.data._records import Records
-from crlib.models._likelihood import _episodes
+from crlib.models._alike import spells
 from crlib.models._point import Point
 
 
@@ -19,13 +20,34 @@ from crlib.models._point import Point
 def on_clock(point: Point, records: Records, cause: int | None = None) -> Records:
     """Replace each time by the hazard that the unit built up under watch. Code 0 is a failure."""
     point = point.map(lambda x: x.reshape(-1, 1))
+    if (design := point.layout.design) is not None:
+        point = point.given(design.matrices(records.covariates))
     entry, log_load = records.entry, np.zeros(())
     if point.log_load is not None:
-        entry, _, stage = _episodes(records)
+        entry, _, stage = spells(records)
         log_load = stage * point.log_load
-    total = point.log_cumulative(records.time, cause)
     unseen = np.where(entry > 0, point.log_cumulative(entry, cause), -np.inf)
-    clock = np.where(unseen < total, -np.exp(total + log_load) * np.expm1(unseen - total), 0.0)
+
+    def built_up(ages: Array) -> Array:
+        total = point.log_cumulative(ages, cause)
+        return np.where(unseen < total, -np.exp(total + log_load) * np.expm1(unseen - total), 0.0)
+
+    clock = built_up(records.time)
+    if not records.exact:
+        if cause is not None and len(point.layout.causes) > 1:
+            raise EstimationError(
+                "One cause's residuals treat the other failures as censoring at known ages, which "
+                "inspections and cutoffs rule out. Leave out cause=, or compare the fitted "
+                "incidence with cr.turnbull's."
+            )
+        after, cutoff = (
+            x if x is None else np.where(np.isfinite(x), built_up(x), x)
+            for x in (records.after, records.cutoff)
+        )
+        code = np.where(records.code != CENSORED, 0, CENSORED)
+        return Records(
+            clock, np.zeros(clock.shape), records.count, code, after=after, cutoff=cutoff
+        )
     if point.log_load is not None:
         assert records.system is not None
         clock = _running_total(clock, records.system)
@@ -59,10 +81,15 @@ def between_failures(clocked: Records) -> Records:
 
     The wait after its last failure is censored. Further units in a failed record waited 0.
     """
+    if not clocked.exact:
+        raise EstimationError(
+            "Spacings are the waits from one failure to the next in a watched group, which "
+            "inspections and cutoffs hide. Use the residuals."
+        )
     width = clocked.time.shape[1]
     system = np.zeros(width, int) if clocked.system is None else clocked.system
     ordered = _in_order(clocked, system)
-    previous, at_risk, _ = _episodes(ordered)
+    previous, at_risk, _ = spells(ordered)
     total = np.cumsum(at_risk * (ordered.time - previous), axis=1)
     failed = (ordered.code == 0) & (ordered.count > 0)
     closes = failed | np.r_[np.diff(system) > 0, True]
@@ -107,15 +134,37 @@ def _greatest_gap(
     return np.asarray(np.max(gaps, axis=1, where=exits, initial=0.0))
 
 
+def _spread_distance(clocked: Records) -> Array:
+    """Return the greatest gap between the units' fractions failed and the uniform distribution.
+
+    Each unit's fraction is known to lie in some range, over which it is spread evenly.
+    """
+    reach = 1.0 if clocked.cutoff is None else -np.expm1(-clocked.cutoff)
+    at = -np.expm1(-clocked.time) / reach
+    before = at if clocked.after is None else np.fmin(-np.expm1(-clocked.after) / reach, at)
+    low, high = before, np.where(clocked.code == CENSORED, 1.0, at)
+    # The count below each fraction is a sum of ramps, each of which begins and ends at a knot.
+    slope = clocked.count / np.maximum(high - low, 1e-9)
+    knots, bends = np.hstack([low, low + np.maximum(high - low, 1e-9)]), np.hstack([slope, -slope])
+    order = np.argsort(knots, axis=1)
+    knots, bends = np.take_along_axis(knots, order, 1), np.take_along_axis(bends, order, 1)
+    below = np.cumsum(np.cumsum(bends, axis=1)[:, :-1] * np.diff(knots), axis=1)
+    gaps = below / clocked.count.sum(axis=1, keepdims=True) - knots[:, 1:]
+    return np.asarray(np.maximum(np.abs(gaps).max(axis=1), knots[:, 0]))
+
+
+@quiet
 def distance(point: Point, records: Records, on: str, cause: int | None = None) -> Array:
     """Return the greatest weighted gap between exp(−x) and Kaplan–Meier, on the model's clock."""
+    if on != "spacings" and not records.exact:
+        return _spread_distance(on_clock(point, records, cause))
     if on != "spacings" and records.system is None:
         # Rounding must not upset the order at a tied age: failures, survivors, entrants.
         time = np.where(records.code == CENSORED, _ties.just_after(records.time), records.time)
         entry = _ties.just_after(_ties.just_after(records.entry))
         records = replace(records, time=time, entry=np.where(entry < time, entry, records.entry))
     clocked = on_clock(point, records, cause)
-    if on == "ages" and records.entry.any():
+    if on == "ages" and records.entry.any() and point.layout.design is None:
         return _late_distance(point, records, clocked, cause)
     if on == "spacings":
         clocked = between_failures(clocked)

@@ -14,14 +14,17 @@ from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._tables import to_html
 from crlib._typing import Array, Seed
-from crlib.baselines import Baseline, Exponential, Gompertz, Weibull
-from crlib.data._causes import CENSORED, MASKED
+from crlib.baselines import Exponential, Gompertz, Weibull
+from crlib.baselines._base import Family
+from crlib.data import LifeData
+from crlib.data._lifedata import as_lifedata, contents
 from crlib.data._records import Records
 from crlib.diagnostics._repeats import loss_note, need_fit, p_value, repeats
-from crlib.inference.likelihood._fit import Fit
+from crlib.inference.likelihood._fit import Fit, maximum_of
 from crlib.inference.likelihood._mle import solve
+from crlib.models._block_likelihood import likelihood_of
+from crlib.models._distribution import point_of
 from crlib.models._layout import Block, Layout
-from crlib.models._likelihood import Likelihood
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,21 +35,27 @@ _CONSTANT_AT = {Exponential: None, Weibull: 1.0, Gompertz: 0.0}
 
 def _acting(fit: Fit) -> dict[str, Block]:
     """Return the block of each cause whose estimated rate is above 0."""
-    blocks, rates = fit._point.layout.blocks, fit._point.log_rates
+    blocks, rates = point_of(fit).layout.blocks, point_of(fit).log_rates
     return {fit.causes[k]: block for block in blocks for k in block.members if rates[k] > -np.inf}
 
 
 def _size(fit: Fit) -> int:
     acting = _acting(fit)
-    shapes = {block.shape_name for block in acting.values() if block.baseline._free_shape}
-    return len(acting) + len(shapes) + fit._point.layout.load_sharing
+    shapes = {block.shape_name for block in acting.values() if block.family.free_shape}
+    layout = point_of(fit).layout
+    effects = sum(fit.causes[effect.cause] in acting for effect in layout.effects)
+    return len(acting) + len(shapes) + effects + layout.load_sharing
+
+
+def _lifetimes(fit: Fit) -> pd.DataFrame:
+    return as_lifedata(replace(contents(fit.data), covariates=None)).to_frame()
 
 
 def _need_same_data(fits: list[Fit]) -> None:
     for fit in fits:
         need_fit(fit)
-    first = fits[0].data.to_frame()
-    if not all(fit.data is fits[0].data or fit.data.to_frame().equals(first) for fit in fits):
+    first = _lifetimes(fits[0])
+    if not all(fit.data is fits[0].data or _lifetimes(fit).equals(first) for fit in fits):
         raise EstimationError(
             "Likelihoods can be compared only on the same data: the same records in the same "
             "order, in the same unit of time, and with the causes read in the same way."
@@ -134,15 +143,39 @@ class LikelihoodRatio:
         return to_html([row], "Likelihood-ratio test", self.notes)
 
 
-def _constant(baseline: Baseline) -> bool:
-    return not baseline._free_shape and _CONSTANT_AT.get(type(baseline), np.nan) == baseline.shape
+def _constant(family: Family) -> bool:
+    baseline = family.baseline
+    return not family.free_shape and _CONSTANT_AT.get(type(baseline), np.nan) == baseline.shape
 
 
-def _within(simple: Baseline, full: Baseline) -> bool:
-    if type(simple) is type(full) and (full._free_shape or simple.shape == full.shape):
+def _within(simple: Family, full: Family) -> bool:
+    same_kind = type(simple.baseline) is type(full.baseline)
+    if same_kind and (full.free_shape or simple.baseline.shape == full.baseline.shape):
         return True
     return _constant(simple) and (
-        _constant(full) or (full._free_shape and type(full) in _CONSTANT_AT)
+        _constant(full) or (full.free_shape and type(full.baseline) in _CONSTANT_AT)
+    )
+
+
+def _terms_within(simple: Fit, full: Fit, cause: str) -> bool:
+    """Whether a cause's terms in one model are combinations of those in the other."""
+    small, large = (maximum_of(fit).likelihood for fit in (simple, full))
+    j, k = simple.causes.index(cause), full.causes.index(cause)
+    if not (ours := small.layout.terms(j)):
+        return True
+    if not (theirs := large.layout.terms(k)):
+        return False
+    assert small.layout.design
+    assert large.layout.design
+    family = small.layout.family(j)
+    either_way = family.proportional and family.time_power(family.idle_shape) is not None
+    x, y = (
+        (large.terms[k] - theirs.centre) / theirs.spread,
+        (small.terms[j] - ours.centre) / ours.spread,
+    )
+    spanned = np.abs(x @ np.linalg.lstsq(x, y)[0] - y).max() < 1e-6
+    return bool(
+        spanned and (either_way or small.layout.design.on_time == large.layout.design.on_time)
     )
 
 
@@ -151,15 +184,15 @@ def _nested(simple: Fit, full: Fit) -> bool:
     small, large = _acting(simple), _acting(full)
     if (
         small.keys() != large.keys()
-        or simple._point.layout.load_sharing > full._point.layout.load_sharing
+        or point_of(simple).layout.load_sharing > point_of(full).layout.load_sharing
     ):
         return False
     shapes: dict[Block, set[object]] = {}
     for cause, block in small.items():
-        if not _within(block.baseline, large[cause].baseline):
+        if not (_within(block.family, large[cause].family) and _terms_within(simple, full, cause)):
             return False
-        fixed = "constant" if _constant(block.baseline) else block.baseline.shape
-        shapes.setdefault(large[cause], set()).add(block if block.baseline._free_shape else fixed)
+        fixed = "constant" if _constant(block.family) else block.baseline.shape
+        shapes.setdefault(large[cause], set()).add(block if block.family.free_shape else fixed)
     return all(len(each) == 1 for each in shapes.values())  # a common shape cannot take two values
 
 
@@ -180,7 +213,9 @@ def likelihood_ratio(
 
     The exponential is within the Weibull and the Gompertz, a fixed shape within a free one, and a
     common shape within separate ones. Any model without load sharing is within `LoadSharing` of the
-    same baseline, so that pair tests whether ``load_factor`` is 1.
+    same baseline, so that pair tests whether ``load_factor`` is 1. A formula is within any
+    that has its terms. So to compare groups, test a model with no formula against one with
+    ``formula="group"``.
 
     Parameters
     ----------
@@ -217,18 +252,13 @@ def likelihood_ratio(
     result = LikelihoodRatio(statistic, df, float(scipy.special.chdtrc(df, statistic)))
     if size is None:
         return result
-    size, small, large = _checks.whole(size, "size", least=19), simple._point, full._point
-    codes = np.array(
-        [
-            *(full.causes.index(c) if c in full.causes else 0 for c in simple.causes),
-            MASKED,
-            CENSORED,
-        ]
-    )
+    size, small, large = _checks.whole(size, "size", least=19), point_of(simple), point_of(full)
+    units = contents(full.data).covariates  # the repeats carry them, whichever model reads them
+    data = as_lifedata(replace(contents(simple.data), covariates=_both(simple.data, units)))
     gains = [
-        _maximum(large.layout, replace(samples, code=codes[samples.code]))
+        _maximum(large.layout, large.layout.recoded(samples, simple.causes))
         - _maximum(small.layout, samples)
-        for _, samples in repeats(small, simple.data, size, rng, None)
+        for _, samples in repeats(small, data, size, rng, None)
     ]
     simulated = 2 * np.concatenate(gains)
     return replace(
@@ -236,7 +266,14 @@ def likelihood_ratio(
     )
 
 
+def _both(data: LifeData, more: pd.DataFrame | None) -> pd.DataFrame | None:
+    own = contents(data).covariates
+    if own is None or more is None:
+        return more if own is None else own
+    return more.assign(**{str(name): own[name].array for name in own if name not in more})
+
+
 def _maximum(layout: Layout, samples: Records) -> Array:
-    likelihood = Likelihood(layout, samples)
+    likelihood = likelihood_of(layout, samples)
     solution = solve(likelihood)
     return np.where(solution.exists, likelihood(solution.point), np.nan)

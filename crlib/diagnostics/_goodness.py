@@ -14,11 +14,13 @@ from crlib._logspace import quiet
 from crlib._tables import to_html
 from crlib._typing import Array, Seed
 from crlib.data._causes import CENSORED
+from crlib.data._lifedata import contents
 from crlib.diagnostics._clocks import distance
 from crlib.diagnostics._repeats import loss_note, need_fit, p_value, repeats, tie_note
 from crlib.inference.likelihood._fit import Fit
 from crlib.inference.likelihood._mle import solve
-from crlib.models._likelihood import Likelihood
+from crlib.models._block_likelihood import likelihood_of
+from crlib.models._distribution import point_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class KolmogorovSmirnov:
         How often a refitted simulated sample strays at least as far. This is the one to use.
     plain_p_value : float
         From Kolmogorov's exact distribution, as papers often report it. It holds only for a
-        complete sample and parameters known beforehand.
+        complete sample and parameters known beforehand. It is NaN with inspections or cutoffs.
     simulated : ndarray
         The distance in each simulated sample, or NaN where there was no estimate.
     notes : tuple of str
@@ -83,7 +85,9 @@ def kolmogorov_smirnov(
         The first compares the fitted survival with the Kaplan–Meier curve. The others compare
         the unit exponential with `residuals` or `spacings`. The first two differ only if units
         enter late: residuals then mix young units with old, and so are slow to notice ageing.
-        Under load sharing there is no one curve, and both use the residuals.
+        Under load sharing there is no one curve, and both use the residuals. So they do with
+        covariates. With inspections or cutoffs, each unit is spread evenly over the fractions
+        failed that its record allows, and the distance is from the uniform distribution.
     resolution : float, optional
         If the times were rounded, as to whole years, round the simulated ones to this step too.
     rng : int or numpy.random.Generator, optional
@@ -99,20 +103,21 @@ def kolmogorov_smirnov(
     need_fit(fit)
     size = _checks.whole(size, "size", least=19)
     _checks.choice(on, "on", ("ages", "residuals", "spacings"))
-    k, records = fit._index(cause), fit.data._records()
-    if k is not None and np.isneginf(fit._point.log_rates[k]):
+    point = point_of(fit)
+    k, records = point.layout.optional_index(cause), contents(fit.data).records()
+    if k is not None and np.isneginf(point.log_rates[k]):
         raise EstimationError(f"Cause {cause!r} had no failures, so there is no hazard to test.")
-    observed = float(distance(fit._point, records, on, k)[0])
+    observed = float(distance(point, records, on, k)[0])
     parts = []
-    for _, samples in repeats(fit._point, fit.data, size, rng, resolution):
-        refit = solve(Likelihood(fit._point.layout, samples))
+    for _, samples in repeats(point, fit.data, size, rng, resolution):
+        refit = solve(likelihood_of(point.layout, samples))
         parts.append(np.where(refit.exists, distance(refit.point, samples, on, k), np.nan))
     simulated = np.concatenate(parts)
     units = records.count.sum() - (on == "spacings") * records.total(CENSORED).sum()
     return KolmogorovSmirnov(
         observed,
         p_value(observed, simulated),
-        float(scipy.stats.kstwo.sf(observed, int(units))),
+        float(scipy.stats.kstwo.sf(observed, int(units))) if records.exact else np.nan,
         simulated,
         (*tie_note(fit.data, resolution), *loss_note(simulated)),
     )

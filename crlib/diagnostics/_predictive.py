@@ -13,11 +13,14 @@ from crlib._errors import EstimationError
 from crlib._tables import to_html
 from crlib._typing import Array, Seed
 from crlib.data import LifeData
+from crlib.data._lifedata import contents
 from crlib.data._records import Records
 from crlib.diagnostics._clocks import distance
 from crlib.diagnostics._repeats import repeats, tie_note
 from crlib.inference._posterior import Posterior
+from crlib.inference.bayes._summaries import engine_of
 from crlib.inference.likelihood._fit import Fit
+from crlib.models._distribution import point_of
 from crlib.models._point import Point
 from crlib.models._replay import plan_of
 from crlib.models._simulate import as_data
@@ -56,7 +59,7 @@ def _chunks(
     source: Posterior | Fit, size: int, rng: Seed, resolution: float | None
 ) -> Iterator[tuple[Point, Records]]:
     size, generator = _checks.whole(size, "size"), np.random.default_rng(rng)
-    point = source._point if isinstance(source, Fit) else source._draw(size, generator)
+    point = point_of(source) if isinstance(source, Fit) else engine_of(source).draw(size, generator)
     return repeats(point, source.data, size, generator, resolution)
 
 
@@ -132,7 +135,7 @@ def predictive_check(
         observed = np.full(len(simulated), actual)
     else:
         on = _checks.choice(statistic, "statistic", ("residuals", "spacings"))
-        records, notes = posterior.data._records(), tie_note(posterior.data, resolution)
+        records, notes = contents(posterior.data).records(), tie_note(posterior.data, resolution)
         pairs = [
             (distance(some, records.take(np.zeros(len(new), int)), on), distance(some, new, on))
             for some, new in _chunks(posterior, size, rng, resolution)

@@ -11,7 +11,7 @@ from crlib import _checks, _ties
 from crlib._errors import EstimationError
 from crlib._typing import Array, Seed
 from crlib.data import LifeData
-from crlib.data._causes import CENSORED
+from crlib.data._lifedata import contents
 from crlib.data._records import Records
 from crlib.inference.likelihood._fit import Fit
 from crlib.models._point import Point
@@ -32,6 +32,11 @@ def repeats(
     for some, records in replay(point, data, size, np.random.default_rng(rng)):
         if step is None:
             yield some, records
+        elif not records.exact:
+            raise EstimationError(
+                "resolution= rounds exact ages. These data have inspections or cutoffs, which the "
+                "repeats have too. Give a rounded age as an interval, with after=."
+            )
         else:
             time = np.round(records.time / step) * step
             time = np.where(time > records.entry + 1e-9 * step, time, records.entry + step)
@@ -57,7 +62,7 @@ def loss_note(simulated: Array) -> list[str]:
 
 def tie_note(data: LifeData, resolution: float | None) -> list[str]:
     """Point out ties that the simulated samples will not have."""
-    failed = (data._code != CENSORED) & (data.count > 0)
+    failed = contents(data).failed & (data.count > 0) & contents(data).exact
     tied = int(data.count[failed].sum()) - len(np.unique(_ties.merged(data.time[failed])))
     note = (
         f"{tied:,} of the failures repeat an earlier one's age, which counts against a continuous "

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,25 +9,24 @@ import numpy as np
 from crlib._errors import EstimationError
 from crlib._typing import Array
 from crlib.data import LifeData
-from crlib.data._causes import CENSORED, MASKED
+from crlib.data._contents import Contents
+from crlib.data._lifedata import as_lifedata, contents
 from crlib.data._records import Records
 from crlib.diagnostics._clocks import between_failures, on_clock
 from crlib.inference.likelihood._fit import Fit
-from crlib.models._distribution import Distribution
+from crlib.models._distribution import Distribution, point_of
 
 
-def _clocked(fit: Distribution, data: LifeData | None, cause: Any) -> Records:
+def on_own_clock(fit: Distribution, data: LifeData | None, cause: Any) -> Records:
+    """Return the data on the clock of a fit or a distribution."""
     if not isinstance(fit, Distribution):
         raise TypeError(f"Give model.fit(data) or model.at(...), not a {type(fit).__name__}.")
     if data is None:
         if not isinstance(fit, Fit):
             raise TypeError("This model was not fitted to any data, so give data= as well.")
         data = fit.data
-    fit.model._check(data)
-    layout, records = fit._point.layout, data._records()
-    codes = [0 if layout.load_sharing else layout.index(name) for name in data.causes]
-    records = replace(records, code=np.array([*codes, MASKED, CENSORED])[records.code])
-    clocked = on_clock(fit._point, records, fit._index(cause))
+    layout = point_of(fit).layout
+    clocked = on_clock(point_of(fit), layout.records(contents(data)), layout.optional_index(cause))
     if not clocked.time.size or not np.isfinite(clocked.time).all():
         raise EstimationError(
             "No unit was watched, or the model gives these data no chance at all."
@@ -40,7 +38,8 @@ def as_lifetimes(records: Records) -> LifeData:
     """Return a sample on a model's clock as the user sees data."""
     arrays = (records.time, records.entry, records.count, records.code)
     time, entry, count, code = (array[0] for array in arrays)
-    return LifeData._trusted(time, entry, count, code, ("failure",))
+    after, cutoff = (x if x is None else x[0] for x in (records.after, records.cutoff))
+    return as_lifedata(Contents(time, entry, count, code, ("failure",), after, cutoff))
 
 
 def residuals(fit: Distribution, cause: Any = None, *, data: LifeData | None = None) -> LifeData:
@@ -54,7 +53,9 @@ def residuals(fit: Distribution, cause: Any = None, *, data: LifeData | None = N
         H(t_i) - H(e_i).
 
     If the model is right they are a censored sample of unit exponentials, so their Nelson–Aalen
-    curve follows the diagonal. Under load sharing the hazard includes the load factors.
+    curve follows the diagonal. Under load sharing the hazard includes the load factors, and with
+    a formula each unit's covariates. An inspection's interval and a cutoff are put on the same
+    clock, and `crlib.turnbull` then draws the curve.
 
     Parameters
     ----------
@@ -72,7 +73,7 @@ def residuals(fit: Distribution, cause: Any = None, *, data: LifeData | None = N
     >>> print(cr.diagnostics.residuals(fit).time.mean().round(6))
     1.0
     """
-    return as_lifetimes(_clocked(fit, data, cause))
+    return as_lifetimes(on_own_clock(fit, data, cause))
 
 
 def spacings(fit: Distribution, cause: Any = None, *, data: LifeData | None = None) -> Array:
@@ -103,5 +104,5 @@ def spacings(fit: Distribution, cause: Any = None, *, data: LifeData | None = No
     >>> print(cr.diagnostics.spacings(truth, data=data).round(6))
     [6. 4.]
     """
-    waits = between_failures(_clocked(fit, data, cause))
+    waits = between_failures(on_own_clock(fit, data, cause))
     return np.repeat(waits.time[0], waits.tally(0)[0].astype(int))

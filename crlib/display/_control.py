@@ -2,10 +2,21 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
 from crlib.display._figure import require_text
+
+
+@dataclass(frozen=True)
+class Stops:
+    """A control's label, its values with the text of each, and the position that it starts at."""
+
+    label: str
+    values: list[Any]
+    texts: list[str]
+    start: int
 
 
 class Control:
@@ -37,23 +48,27 @@ class Control:
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise TypeError(f"The values of {label!r} must be a list or a mapping, not {values!r}.")
         stops = list(values)
-        self._label = label
-        self._values = list(values.values()) if isinstance(values, Mapping) else stops
-        self._texts = _texts(stops, label)
-        self._start = 0 if start is None else self._find(start, stops)
-
-    def _find(self, start: Any, stops: list[Any]) -> int:
-        for candidates in (stops, self._values, self._texts):
-            for index, candidate in enumerate(candidates):
-                if _same(start, candidate):
-                    return index
-        raise ValueError(
-            f"{self._label!r} cannot start at {start!r}: its values are {', '.join(self._texts)}."
+        passed = list(values.values()) if isinstance(values, Mapping) else stops
+        texts = _texts(stops, label)
+        places = (
+            i for each in (stops, passed, texts) for i, x in enumerate(each) if _same(start, x)
         )
+        position = 0 if start is None else next(places, None)
+        if position is None:
+            raise ValueError(
+                f"{label!r} cannot start at {start!r}: its values are {', '.join(texts)}."
+            )
+        self._stops = Stops(label, passed, texts, position)
 
     def __repr__(self) -> str:
-        stops = (f"[{text}]" if i == self._start else text for i, text in enumerate(self._texts))
-        return f"<Control {self._label!r}: {', '.join(stops)}>"
+        stops = self._stops
+        texts = (f"[{text}]" if i == stops.start else text for i, text in enumerate(stops.texts))
+        return f"<Control {stops.label!r}: {', '.join(texts)}>"
+
+
+def stops_of(control: Control) -> Stops:
+    """Return what a control holds."""
+    return control._stops
 
 
 def _same(a: Any, b: Any) -> bool:

@@ -7,23 +7,23 @@ from typing import Any
 
 import ipywidgets
 
-from crlib.display._control import Control
+from crlib.display._control import Stops
 from crlib.display._figure import Picture, figure_html
 
 
 def live_slider(
     frame: Callable[[Sequence[int]], Picture],
-    controls: Sequence[Control],
+    controls: Sequence[Stops],
     alt: str,
     caption: str | None,
 ) -> Any:
     """Return a widget that shows ``frame`` at the position of its sliders."""
-    label_width = max(len(control._label) for control in controls) + 1
+    label_width = max(len(control.label) for control in controls) + 1
     sliders = [
         ipywidgets.SelectionSlider(
-            options=control._texts,
-            index=control._start,
-            description=control._label,
+            options=control.texts,
+            index=control.start,
+            description=control.label,
             style={"description_width": f"{label_width}ch"},
             layout={"width": "auto", "max_width": "640px"},
         )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import matplotlib.pyplot as plt
 from IPython.display import display
 
-from crlib.display._control import Control
+from crlib.display._control import Control, Stops, stops_of
 from crlib.display._figure import Picture, check_description, figure_of
 from crlib.display._live import live_slider
 from crlib.display._static import static_slider
@@ -67,23 +67,25 @@ def slider(
             'slider(draw, Control("Shape", [0.5, 1, 2]), alt="...").'
         )
 
+    stops = [stops_of(control) for control in controls]
+
     def frame(position: Sequence[int]) -> Picture:
-        return _frame(draw, controls, position)
+        return _frame(draw, stops, position)
 
     if os.environ.get("CRLIB_STATIC_SLIDERS") == "1":
-        static_slider(frame, controls, alt, caption).display()
+        static_slider(frame, stops, alt, caption).display()
     else:
-        display(live_slider(frame, controls, alt, caption))  # type: ignore[no-untyped-call]
+        display(live_slider(frame, stops, alt, caption))  # type: ignore[no-untyped-call]
 
 
 def _frame(
-    draw: Callable[..., object], controls: Sequence[Control], position: Sequence[int]
+    draw: Callable[..., object], controls: Sequence[Stops], position: Sequence[int]
 ) -> Picture:
     """Draw the picture for one position of the controls, leaving no figure open."""
     stops = list(zip(controls, position, strict=True))
     before = set(plt.get_fignums())
     try:
-        figure = figure_of(draw(*(control._values[i] for control, i in stops)))
+        figure = figure_of(draw(*(control.values[i] for control, i in stops)))
         if figure is None:
             opened = set(plt.get_fignums()) - before
             if len(opened) != 1:
@@ -94,7 +96,7 @@ def _frame(
             figure = plt.figure(opened.pop())
         return Picture.of(figure)
     except Exception as error:
-        where = "; ".join(f"{control._label} = {control._texts[i]}" for control, i in stops)
+        where = "; ".join(f"{control.label} = {control.texts[i]}" for control, i in stops)
         error.add_note(f"While drawing the slider's picture for {where}.")
         raise
     finally:

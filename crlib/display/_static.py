@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from html import escape
 from importlib.resources import files
 
-from crlib.display._control import Control
+from crlib.display._control import Stops
 from crlib.display._figure import Output, Picture, figure_html
 
 _MAX_FRAMES = 150
@@ -15,26 +15,26 @@ _MAX_FRAMES = 150
 
 def static_slider(
     frame: Callable[[Sequence[int]], Picture],
-    controls: Sequence[Control],
+    controls: Sequence[Stops],
     alt: str,
     caption: str | None,
 ) -> Output:
     """Draw ``frame`` at every position of the controls, and return HTML that steps through them."""
-    sizes = [len(control._values) for control in controls]
+    sizes = [len(control.values) for control in controls]
     if math.prod(sizes) > _MAX_FRAMES:
-        counts = " × ".join(f"{len(c._values)} values of {c._label!r}" for c in controls)
+        counts = " × ".join(f"{len(c.values)} values of {c.label!r}" for c in controls)
         raise ValueError(
             f"This slider needs {math.prod(sizes)} pictures ({counts}), but a page has room for "
             f"{_MAX_FRAMES}. Use fewer values, or split it into two sliders."
         )
-    start = tuple(control._start for control in controls)
+    start = tuple(control.start for control in controls)
     still = frame(start)
     # The last control varies fastest, as slider.js expects. The still is not stored twice.
     frames = [
         None if position == start else frame(position).uri()
         for position in itertools.product(*map(range, sizes))
     ]
-    settings = "; ".join(f"{c._label} = {c._texts[c._start]}" for c in controls)
+    settings = "; ".join(f"{c.label} = {c.texts[c.start]}" for c in controls)
     body = (
         '<div class="crlib-slider">'
         f"<style>{_asset('slider.css')}</style>"
@@ -47,12 +47,12 @@ def static_slider(
     return Output(figure_html(body, caption), still, alt)
 
 
-def _control_html(control: Control) -> str:
-    label = escape(control._label)
-    texts = "".join(f"<span>{escape(text)}</span>" for text in control._texts)
+def _control_html(control: Stops) -> str:
+    label = escape(control.label)
+    texts = "".join(f"<span>{escape(text)}</span>" for text in control.texts)
     return (
         f'<label><span class="crlib-label">{label}</span>'
-        f'<input type="range" min="0" max="{len(control._texts) - 1}" value="{control._start}" '
+        f'<input type="range" min="0" max="{len(control.texts) - 1}" value="{control.start}" '
         f'aria-label="{label}" autocomplete="off">'
         f'<span class="crlib-readout" aria-hidden="true">{texts}</span></label>'
     )

@@ -10,7 +10,8 @@ import numpy as np
 
 from crlib._logspace import log_expit
 from crlib._typing import Array, Number
-from crlib.models._likelihood import Likelihood
+from crlib.baselines import Lindley
+from crlib.models._samples import Likelihood
 
 
 @dataclass(frozen=True)
@@ -59,29 +60,40 @@ class Axis:
 
 
 class Setting(NamedTuple):
-    """What `Likelihood.log_exposure` and `Likelihood.log_hazards` take for one block."""
+    """What the two sums of a `BlockLikelihood` take for one block."""
 
     log_rate: Array
     shape: Array
     log_load: Array | None
 
 
+def shape_axes(likelihood: Likelihood, b: int) -> list[Axis]:
+    """Return a block's load factor and shape, if it has them."""
+    block = likelihood.layout.blocks[b]
+    axes = [Axis("load", "load_factor")] if likelihood.layout.load_sharing else []
+    if block.family.free_shape and block.family.signed:
+        axes.append(Axis("shape", block.shape_name, 1 / likelihood.horizon, -np.inf))
+    elif block.family.free_shape:
+        axes.append(Axis("shape", block.shape_name))
+    return axes
+
+
 def axes_of(likelihood: Likelihood, b: int) -> list[Axis]:
     """Return the parameters of a block that must be found numerically."""
-    layout = likelihood.layout
-    block, per_time = layout.blocks[b], 1 / likelihood.horizon
-    axes = [Axis("load", "load_factor")] if layout.load_sharing else []
-    if block.baseline._free_shape:
-        signed = Axis("shape", block.shape_name, per_time, -np.inf)
-        axes.append(signed if block.baseline.shape_domain == "real" else Axis("shape", signed.name))
-    if not block.baseline._proportional:
-        axes.append(Axis("rate", layout.rate_names[block.members[0]], per_time))
-    return axes
+    layout, axes = likelihood.layout, shape_axes(likelihood, b)
+    family, k = layout.blocks[b].family, layout.blocks[b].members[0]
+    if family.proportional:
+        return axes
+    scale = 1 / likelihood.horizon
+    if not family.free_shape and type(family.baseline) is not Lindley:
+        usual = family.log_rate_for(np.asarray(-1.0), likelihood.horizon, family.idle_shape)
+        scale = np.where(np.isfinite(usual), np.exp(usual), scale)
+    return [*axes, Axis("rate", layout.rate_names[k], scale)]
 
 
 def setting(likelihood: Likelihood, b: int, axes: Sequence[Axis], x: Sequence[Array]) -> Setting:
     """Return a block's parameters at these coordinates; a rate with no axis is left at 1."""
-    log_rate, shape, log_load = np.zeros(()), likelihood.layout.blocks[b].baseline._idle_shape, None
+    log_rate, shape, log_load = np.zeros(()), likelihood.layout.blocks[b].family.idle_shape, None
     for axis, coordinate in zip(axes, x, strict=True):
         if axis.role == "shape":
             shape = axis.value(coordinate)

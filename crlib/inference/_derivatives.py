@@ -1,6 +1,7 @@
 """Finite differences, with every point of the stencil evaluated in one array call."""
 
 import functools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -9,24 +10,39 @@ from crlib._typing import Array, Number
 
 
 @functools.cache
-def _stencil(d: int) -> tuple[Array, Array, Array]:
+def _pairs(d: int) -> tuple[Array, Array]:
     i, j = np.triu_indices(d, 1)
+    return i, j
+
+
+@functools.cache
+def stencil(d: int) -> Array:
+    """Return the steps, one to a row, at which `differences` needs a function of d variables."""
+    i, j = _pairs(d)
     steps = np.concatenate([np.eye(d), np.eye(d)[i] + np.eye(d)[j]])
-    return np.concatenate([np.zeros((1, d)), steps, -steps]), i, j
+    return np.concatenate([np.zeros((1, d)), steps, -steps])
+
+
+def differences(values: Array, h: float) -> tuple[Array, Array]:
+    """Return the gradient and Hessian, on the first axes, from values on the stencil times h."""
+    d, half = math.isqrt(len(values)), (len(values) + 1) // 2
+    (i, j), up, down = _pairs(d), values[1:half], values[half:]
+    bend = (up + down - 2 * values[0]) / h**2
+    hessian = np.empty((d, d, *values.shape[1:]))
+    hessian[range(d), range(d)] = bend[:d]
+    hessian[i, j] = hessian[j, i] = (bend[d:] - bend[i] - bend[j]) / 2
+    return (up[:d] - down[:d]) / (2 * h), hessian
 
 
 def central(f: Callable[[Array], Array], x: Array, h: Number) -> tuple[Array, Array, Array]:
     """Return the value, gradient and Hessian of ``f`` at points ``x`` of shape (..., d)."""
     d = x.shape[-1]
-    stencil, i, j = _stencil(d)
-    h = np.broadcast_to(h, (d,))
-    points = x + (stencil * h).reshape(len(stencil), *[1] * (x.ndim - 1), d)
-    values = np.moveaxis(np.broadcast_to(f(points), points.shape[:-1]), 0, -1)
-    value, (up, down) = values[..., 0], np.split(values[..., 1:], 2, axis=-1)
-    bend = up + down - 2 * value[..., None]
-    hessian = bend[..., :d, None] * np.eye(d)
-    hessian[..., i, j] = hessian[..., j, i] = (bend[..., d:] - bend[..., i] - bend[..., j]) / 2
-    return value, (up - down)[..., :d] / (2 * h), hessian / np.outer(h, h)
+    h = h * np.ones(d)
+    points = x + (stencil(d) * h).reshape(-1, *[1] * (x.ndim - 1), d)
+    values = np.broadcast_to(f(points), points.shape[:-1])
+    first, second = differences(values, 1.0)
+    last = range(2, second.ndim)
+    return values[0], np.moveaxis(first, 0, -1) / h, second.transpose(*last, 0, 1) / np.outer(h, h)
 
 
 def refined(f: Callable[[Array], Array], x: Array, h: Number) -> tuple[Array, Array, Array]:

@@ -2,15 +2,39 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from crlib.data import LifeData
 from crlib.inference._posterior import Posterior
 from crlib.inference.likelihood._fit import Fit, fit
-from crlib.models._structures import CommonShock, SeparateRisks, SharedLoad, Structure
-from crlib.priors import Prior, vague
+from crlib.models._design import as_units
+from crlib.models._distribution import Distribution
+from crlib.models._structures import CommonShock, SeparateRisks, SharedLoad, Structure, point_for
+from crlib.priors import Prior
 
 
 class Model(Structure):
     """What the three models have in common."""
+
+    def at(
+        self, params: Mapping[str, Any] | None = None, /, *, covariates: Any = None, **named: Any
+    ) -> Distribution:
+        """Return the model at known parameters.
+
+        Parameters
+        ----------
+        params : mapping, optional
+            Values by name, such as a fit's ``params`` or a row of posterior draws.
+        covariates : DataFrame, optional
+            Some units, which fix the levels of a formula's categories, and which ``simulate`` then
+            tests. A formula of plain numbers needs none, and nor do a fit's own ``params``.
+        **named
+            The same as keywords. ``rate={"a": 1, "b": 2}`` stands for ``rate[a]`` and
+            ``rate[b]``, and ``effect={"a": {"age": 0.1}}`` for ``effect[a, age]``. ``total_rate``
+            and ``share`` may take the place of the rates.
+        """
+        return Distribution(self, point_for(self, params, named, as_units(covariates)))
 
     def fit(self, data: LifeData) -> Fit:
         r"""Return the maximum-likelihood fit.
@@ -26,7 +50,7 @@ class Model(Structure):
         return fit(self, data)
 
     def posterior(self, data: LifeData, prior: Prior | None = None) -> Posterior:
-        r"""Return the exact posterior, by default under `crlib.priors.vague`.
+        r"""Return the posterior.
 
         For the likelihood :math:`L(\theta)` of ``data`` and the ``prior`` :math:`\pi(\theta)`, it
         is
@@ -35,12 +59,17 @@ class Model(Structure):
 
             \pi(\theta \mid \text{data}) \propto L(\theta)\,\pi(\theta).
 
+        The default prior is `crlib.priors.vague` where the posterior can be found exactly. It is
+        `crlib.priors.weak` with covariates, inspections or cutoffs, and for a lognormal or a
+        log-logistic under a common shock or load sharing.
+
         Raises
         ------
         EstimationError
-            If the posterior is improper, or the prior has no meaning for this model.
+            If the posterior is improper, if sampling it gives a Pareto :math:`\hat k` above 0.7,
+            or if the prior has no meaning for this model.
         """
-        return Posterior(self, data, vague() if prior is None else prior)
+        return Posterior(self, data, prior)
 
 
 class MarshallOlkin(CommonShock, Model):
@@ -60,14 +89,16 @@ class MarshallOlkin(CommonShock, Model):
 
     The parameters are ``shape``; the rates :math:`\lambda_k`, named ``rate[<cause>]``; their sum
     :math:`\lambda`, ``total_rate``; and the shares :math:`p_k = \lambda_k/\lambda`,
-    ``share[<cause>]``. Lindley hazards are not multiples of one another, so that baseline has rates
-    alone.
+    ``share[<cause>]``. Lindley, lognormal and log-logistic hazards are not multiples of one
+    another, so those have no total or shares: each shock has the baseline at its own rate.
 
     Parameters
     ----------
     baseline : Baseline
         The Weibull gives the model of Xu and Zhou (2017), the Gompertz that of Wu et al. (2022),
         and the exponential that of Zuo, Wang and Lio (2023).
+    formula, effect
+        As for `IndependentRisks`. Each shock has effects of its own.
 
     Examples
     --------
@@ -94,10 +125,29 @@ class IndependentRisks(SeparateRisks, Model):
     The parameters are ``rate[<cause>]`` and ``shape[<cause>]``, and ``removal_probability`` for a
     progressive test with binomial removals.
 
+    A ``formula`` gives each unit some terms :math:`x`, and each cause their effects
+    :math:`\beta_k`, named ``effect[<cause>, <term>]``. They multiply the hazard, or else the life:
+
+    .. math::
+
+        \begin{aligned}
+        \text{hazard:} \quad H_k(t \mid x) &= e^{\beta_k^\top x}\,H_k(t), \\
+        \text{time:} \quad H_k(t \mid x) &= H_k\bigl(t\,e^{-\beta_k^\top x}\bigr).
+        \end{aligned}
+
+    Summaries show the ``hazard_ratio`` :math:`e^\beta`, or the ``acceleration`` :math:`e^{-\beta}`,
+    for one more of each term. Either is above 1 if the term shortens life.
+
     Parameters
     ----------
     baseline : Baseline, or a mapping from each cause to one
         The Lindley gives the model of Nie and Gui (2019).
+    formula : str, or a mapping from some causes to one each, optional
+        Such as ``"age + sex"`` or ``"np.log(volts) * lot"``, in the notation of ``formulaic``. A
+        column of text is a category, whose first level is the reference; ``C(lot)`` makes one of
+        numbers. A formula is run as Python code, and can call your own functions.
+    effect : {"hazard", "time"}
+        Proportional hazards, or accelerated life. For a Weibull they are the same model.
 
     Examples
     --------
@@ -127,6 +177,9 @@ class LoadSharing(SharedLoad, Model):
     ----------
     baseline : Baseline
         The Gompertz gives the model of Tsai, Xin and Kao (2021).
+    formula, effect
+        As for `IndependentRisks`, with covariates for each system. The effects are
+        ``effect[<term>]``.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The posterior: exact by default, with the papers' approximations beside it."""
+"""The posterior: exact where it can be, with the papers' approximations beside it."""
 
 from __future__ import annotations
 
@@ -9,40 +9,45 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crlib import _checks
+from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._typing import Seed
 from crlib.data import LifeData
 from crlib.data._causes import CENSORED, MASKED
 from crlib.inference.bayes._e_risk import e_risk
+from crlib.inference.bayes._engine import Engine
+from crlib.inference.bayes._exact import ExactPosterior, can_be_exact
 from crlib.inference.bayes._lindley import approximate
-from crlib.inference.bayes._losses import Loss, as_loss
-from crlib.inference.bayes._marginal import Marginal
-from crlib.inference.bayes._quadrature import Quadrature
-from crlib.inference.bayes._reweight import Reweighted
-from crlib.inference.bayes._sample import Sample
+from crlib.inference.bayes._losses import Loss, Rule
+from crlib.inference.bayes._posterior_map import PosteriorMap
+from crlib.inference.bayes._sampled import SampledPosterior
 from crlib.inference.bayes._summaries import Summaries, as_frame
-from crlib.inference.bayes._transport import Transport, evaluate
-from crlib.inference.likelihood._fit import Fit, fit
-from crlib.inference.samplers._draws import Draws
+from crlib.inference.likelihood._fit import fit, maximum_of
+from crlib.inference.likelihood._maximum import Maximum
+from crlib.inference.samplers._draws import Draws, Run, checked
 from crlib.inference.samplers._gibbs import gibbs
 from crlib.inference.samplers._importance import importance
-from crlib.inference.samplers._metropolis import metropolis
+from crlib.inference.samplers._metropolis import metropolis, metropolis_in_coordinates
 from crlib.inference.samplers._schedule import Schedule
+from crlib.models._block_likelihood import BlockLikelihood
+from crlib.models._distribution import Distribution, Wanted, describe_unit, unit_of
+from crlib.models._names import origin_notes
 from crlib.models._point import Point
-from crlib.models._quantities import Quantity, resolve
-from crlib.models._structures import Structure
-from crlib.priors import Prior
+from crlib.models._structures import Structure, likelihood_for
+from crlib.priors import Prior, vague, weak
+from crlib.priors._base import lay
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 class Posterior(Summaries):
-    """What the data and a prior say about the parameters.
+    r"""What the data and a prior say about the parameters.
 
-    ``model.posterior`` makes one. Summaries come from quadrature, so they involve no chance and
-    need no seed. The exception is where masked failures tie together rates with separate priors;
-    `notes` then gives the accuracy.
+    ``model.posterior`` makes one. With exact ages and no covariates, summaries come from
+    quadrature. Otherwise, and where masked failures tie together rates with separate priors, they
+    come from importance sampling on fixed points, and `notes` gives the accuracy: the effective
+    size, and the Pareto :math:`\hat k` of Vehtari et al. (2024). Either way they need no seed.
 
     Examples
     --------
@@ -55,17 +60,21 @@ class Posterior(Summaries):
     """
 
     @quiet
-    def __init__(self, model: Structure, data: LifeData, prior: Prior) -> None:
-        if not isinstance(prior, Prior):
+    def __init__(self, model: Structure, data: LifeData, prior: Prior | None) -> None:
+        if not isinstance(prior, Prior | None):
             raise TypeError(
                 "prior must be one of cr.priors, with brackets, such as cr.priors.jeffreys() or "
                 f"cr.priors.independent(rate=cr.priors.Gamma(2, 1)), not {prior!r}."
             )
-        self._model, self._data, self._prior = model, data, prior
-        likelihood = model._likelihood(data)
-        joint = prior._lay(likelihood.layout, bool(sum(likelihood.removal_trials())))
-        super().__init__(Transport(likelihood, joint))
-        self._reweighted = Reweighted(self._transport) if self._transport.weighted else None
+        likelihood = likelihood_for(model, data)
+        prior = prior or (vague() if can_be_exact(likelihood) else weak())
+        joint = lay(prior, likelihood.layout, bool(sum(likelihood.removal_trials())))
+        if isinstance(likelihood, BlockLikelihood) and can_be_exact(likelihood, joint):
+            engine: Engine = ExactPosterior(likelihood, joint)
+        else:
+            engine = SampledPosterior(likelihood, prior)
+        super().__init__(engine, Distribution(model, engine.centre), data)
+        self._model, self._prior = model, prior
 
     @property
     def model(self) -> Structure:
@@ -85,33 +94,32 @@ class Posterior(Summaries):
     @property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting this posterior."""
-        likelihood, notes = self._transport.likelihood, list(self._transport.joint.notes)
-        partial = likelihood.truncated or np.isin(likelihood.records.code, [CENSORED, MASKED]).any()
-        if self._prior._from_complete_samples and partial:
+        likelihood, joint = self._engine.likelihood, self._engine.joint
+        records, notes = likelihood.records, list(joint.notes)
+        partial = records.entry.any() or np.isin(records.code, [CENSORED, MASKED]).any()
+        if joint.from_complete_samples and (
+            partial or not records.exact or joint.layout.load_sharing
+        ):
             notes.append(
                 "This prior was derived for complete samples, and these data are censored, "
                 "truncated or masked. The posterior is proper, but may not match coverage as well."
             )
-        if self._reweighted is not None:
-            error = self._reweighted.effective_size**-0.5
-            notes.append(
-                "Masked failures tie the causes together, so these summaries come from importance "
-                f"sampling on fixed points. A mean is good to about {error:.3f} standard "
-                "deviations."
+        return (*notes, *self._engine.notes, *origin_notes(joint.layout, unit_of(self._centre)))
+
+    def _exact(self, method: str) -> PosteriorMap:
+        if not isinstance(self._engine, ExactPosterior):
+            raise EstimationError(
+                f"{method} builds on the closed forms of exact ages with no covariates, which this "
+                "model, data or prior lacks. Use the posterior's own summaries, draws() or "
+                "metropolis()."
             )
-        return tuple(notes)
+        return self._engine.map
 
-    def _make_marginal(self, quantity: Quantity) -> Marginal:
-        if self._reweighted is None:
-            return Quadrature(self._transport, quantity)
-        y = evaluate(quantity._linked, self._reweighted.points)
-        return Sample(quantity, y, self._reweighted.log_weights)
-
-    @quiet
     def _draw(self, size: int, rng: Seed) -> Point:
-        """Return independent draws."""
-        size, generator = _checks.whole(size, "size"), np.random.default_rng(rng)
-        return (self._reweighted or self._transport).draw(size, generator)
+        return self._engine.draw(_checks.whole(size, "size"), np.random.default_rng(rng))
+
+    def _draws(self, run: Run) -> Draws:
+        return Draws(self._engine, self._centre, self._data, run)
 
     def sample(self, size: int, *, rng: Seed = None) -> pd.DataFrame:
         """Return ``size`` independent draws, with a column for each parameter."""
@@ -119,23 +127,23 @@ class Posterior(Summaries):
 
     def draws(self, size: int = 10_000, *, rng: Seed = None) -> Draws:
         """Return the draws of `sample`, with methods to summarise any quantity from them."""
-        return Draws(self._transport, self._draw(size, rng), "Independent sampling")
+        return self._draws(Run(self._draw(size, rng), "Independent sampling"))
 
     @quiet
-    def e_risk(self, quantity: str | Quantity) -> float:
+    def e_risk(self, quantity: Wanted) -> float:
         """Return the E-posterior risk of a rate, a `Hazard` or a `Survival`.
 
         It is the posterior variance, averaged over the hyperprior of `crlib.priors.e_bayes`
         (Zuo, Wang and Lio 2023, section 4.2).
         """
-        return e_risk(self._transport, resolve(quantity, self._median))
+        return e_risk(self._exact("The E-posterior risk"), self._resolve(quantity))
 
     @cached_property
-    def _fit(self) -> Fit:
-        return fit(self._model, self._data)
+    def _maximum(self) -> Maximum:
+        return maximum_of(fit(self._model, self._data))
 
     @quiet
-    def lindley(self, quantity: str | Quantity, loss: str | Loss = "squared") -> float:
+    def lindley(self, quantity: Wanted, loss: str | Loss = "squared") -> float:
         r"""Return `estimate` by Lindley's (1980) approximation, as Nie and Gui (2019) do.
 
         The estimate needs the posterior mean of some function :math:`u(\theta)`, which is expanded
@@ -153,9 +161,9 @@ class Posterior(Summaries):
         derivatives. The error is of order :math:`1/n^2` for :math:`n` units. It is refused where
         the exact estimate does not exist, or the maximum is on a boundary.
         """
-        wanted, rule = resolve(quantity, self._median), as_loss(loss)
-        self.estimate(wanted, rule)
-        return approximate(self._fit, self._transport.joint, wanted, rule)
+        joint = self._exact("This form of Lindley's approximation").joint
+        self.estimate(quantity, loss)
+        return approximate(self._maximum, joint, self._resolve(quantity), Rule(loss))
 
     def gibbs(
         self,
@@ -190,7 +198,11 @@ class Posterior(Summaries):
             If a parameter has an effective sample size under 400, or an R-hat over 1.01.
         """
         schedule = Schedule.checked(size, burn_in, thin, chains)
-        return gibbs(self._transport, schedule, start, np.random.default_rng(rng))._checked()
+        return checked(
+            self._draws(
+                gibbs(self._exact("The Gibbs sampler"), schedule, start, np.random.default_rng(rng))
+            )
+        )
 
     def metropolis(
         self,
@@ -214,12 +226,17 @@ class Posterior(Summaries):
             As for `gibbs`, which also warns in the same way.
         steps : mapping, optional
             The standard deviation of the step, by parameter. Any other is tuned during burn-in.
+            A sampled posterior moves uncorrelated combinations instead, and takes no ``steps``.
         """
         schedule, generator = (
             Schedule.checked(size, burn_in, thin, chains),
             np.random.default_rng(rng),
         )
-        return metropolis(self._transport, schedule, start, steps, generator)._checked()
+        if isinstance(self._engine, SampledPosterior):
+            run = metropolis_in_coordinates(self._engine, schedule, start, steps, generator)
+        else:
+            run = metropolis(self._exact("Metropolis"), schedule, start, steps, generator)
+        return checked(self._draws(run))
 
     def importance(self, size: int = 10_000, *, rng: Seed = None) -> Draws:
         r"""Return weighted draws by Algorithm 2 of Zuo, Wang and Lio (2023), for a known shape.
@@ -230,10 +247,14 @@ class Posterior(Summaries):
         leave an effective sample size under 400.
         """
         size = _checks.whole(size, "size")
-        return importance(self._transport, size, np.random.default_rng(rng))._checked()
+        return checked(
+            self._draws(
+                importance(self._exact("This importance sampler"), size, np.random.default_rng(rng))
+            )
+        )
 
     def _title(self) -> str:
         return (
-            f"Posterior of {self._model!r} from {self._data.units:,} units under {self._prior!r}, "
-            "with 95% equal-tailed intervals"
+            f"Posterior of {self._model!r} from {self._data.units:,} units under {self._prior!r}"
+            f"{describe_unit(self._centre)}, with 95% equal-tailed intervals"
         )

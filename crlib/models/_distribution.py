@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+import copy
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,17 +17,25 @@ from crlib._typing import Array, Seed
 from crlib.data import LifeData
 from crlib.data._columns import aligned
 from crlib.data._labels import BOTH
-from crlib.models._likelihood import Likelihood
+from crlib.data._lifedata import contents
+from crlib.models._block_likelihood import likelihood_of
+from crlib.models._design import as_units
+from crlib.models._estimands import LOGIT, Estimand, as_number
+from crlib.models._forecast import ExpectedFailures, Forecast
+from crlib.models._functions import OwnFunction
+from crlib.models._names import by_name
 from crlib.models._params import Params
 from crlib.models._plans import Plan, as_plan
 from crlib.models._point import Point
-from crlib.models._quantities import LOGIT, Quantity, resolve, system_logit
+from crlib.models._quantities import Derived, Quantity, Unit, reached, system_logit
 from crlib.models._simulate import as_data, simulate
+from crlib.models._structures import Structure
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from crlib.models._structures import Structure
+#: What a user can ask for: a parameter's name, a quantity, or a function of a `Distribution`.
+Wanted: TypeAlias = "str | Quantity | Estimand | Callable[[Distribution], Any]"
 
 
 class Distribution:
@@ -35,7 +43,7 @@ class Distribution:
 
     ``model.at(...)`` makes one, and every `Fit` is one. The curves describe the first failure
     of a new unit. Under load sharing they describe the baseline: one component, with no load
-    factor.
+    factor. If the model has a formula, they need a unit's covariates: see `given`.
 
     Examples
     --------
@@ -48,8 +56,36 @@ class Distribution:
     50
     """
 
-    def __init__(self, model: Structure, point: Point) -> None:
-        self._model, self._point = model, point
+    def __init__(self, model: Structure, point: Point, unit: Unit | None = None) -> None:
+        self._model, self._point, self._unit = model, point, unit
+
+    @property
+    @quiet
+    def _own(self) -> Point:
+        return self._point if self._unit is None else self._point.given(self._unit.terms)
+
+    def given(self, covariates: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
+        """Return the same model and parameters, answering for a unit with these covariates.
+
+        Parameters
+        ----------
+        covariates : mapping, optional
+            A value for each column that the formula reads, such as a row of a table.
+        **named
+            The same as keywords.
+
+        Examples
+        --------
+        >>> import crlib as cr
+        >>> data = cr.LifeData([40, 60, 10, 15], "arc", covariates={"volts": [5, 5, 10, 10]})
+        >>> fit = cr.IndependentRisks(cr.Exponential(), formula="np.log(volts)").fit(data)
+        >>> round(fit.given(volts=2.5).value(cr.MeanLife()), 3)
+        200.0
+        """
+        values = {**dict({} if covariates is None else covariates), **named}
+        new = copy.copy(self)
+        new._unit = Unit.of(self._point.layout, values, self._unit)
+        return new
 
     @property
     def model(self) -> Structure:
@@ -71,29 +107,37 @@ class Distribution:
         return Params(self._point)
 
     def _index(self, cause: Any) -> int | None:
-        return None if cause is None else self._point.layout.index(cause)
+        return self._point.layout.optional_index(cause)
 
     @quiet
-    def value(self, quantity: str | Quantity) -> float:
-        """Return a parameter by name, or a quantity such as ``cr.Life(0.10)``."""
-        value = float(resolve(quantity, self._point)._value(self._point))
-        if np.isnan(value):
-            raise EstimationError(f"{quantity} has no value, because that cause's rate is 0.")
+    def value(self, quantity: Wanted) -> float:
+        """Return a parameter by name, or a quantity such as ``cr.Life(0.10)``.
+
+        Here and wherever a quantity is asked for, any function will do that takes a
+        `Distribution` and returns a number.
+        """
+        estimand = resolve(quantity, self)
+        value: float = as_number(estimand.value(self._point))
+        if np.all(np.isnan(value)):
+            reason = "" if callable(quantity) else ", because that cause's rate is 0"
+            raise EstimationError(f"{estimand} has no value{reason}.")
         return value
 
     @quiet
     def hazard(self, t: ArrayLike, cause: Any = None) -> Array:
         """Return the hazard at ages ``t``: of one cause, or by default of all together."""
-        return np.exp(self._point.log_hazard(_checks.ages(t), self._index(cause)))
+        return np.exp(self._own.log_hazard(_checks.ages(t), self._index(cause)))
 
     @quiet
     def cumulative_hazard(self, t: ArrayLike, cause: Any = None) -> Array:
         """Return the integral of `hazard` from 0 to ``t``."""
-        return np.exp(self._point.log_cumulative(_checks.ages(t), self._index(cause)))
+        return np.exp(self._own.log_cumulative(_checks.ages(t), self._index(cause)))
 
-    def survival(self, t: ArrayLike) -> Array:
-        """Return the probability of no failure by ages ``t``."""
-        return np.asarray(np.exp(-self.cumulative_hazard(t)))[()]
+    @quiet
+    def survival(self, t: ArrayLike, since: float = 0.0) -> Array:
+        """Return the probability of no failure by ages ``t``, for a unit that reached ``since``."""
+        ages = _checks.ages(t)
+        return np.asarray(np.exp(self._own.log_survival(ages, reached(ages, since))))[()]
 
     @quiet
     def incidence(self, t: ArrayLike, cause: Any) -> Array:
@@ -105,15 +149,18 @@ class Distribution:
 
             F_k(t) = \int_0^t h_k(u)\,S(u)\,du.
         """
-        return np.exp(self._point.log_incidence(_checks.ages(t), self._point.layout.index(cause)))
+        return np.exp(self._own.log_incidence(_checks.ages(t), self._point.layout.index(cause)))
 
     @quiet
-    def life(self, fraction: ArrayLike) -> Array:
-        """Return the age by which ``fraction`` of units have failed; infinity if they never do."""
+    def life(self, fraction: ArrayLike, cause: Any = None) -> Array:
+        """Return the age by which ``fraction`` of units have failed; infinity if they never do.
+
+        With ``cause``, it is the age were that cause to act alone.
+        """
         p = np.asarray(fraction, dtype=float)
         if not np.all((p > 0) & (p < 1)):
             raise ValueError("fraction must lie between 0 and 1: the B10 life is life(0.10).")
-        return np.exp(self._point.log_age(np.log(-np.log1p(-p))))
+        return np.exp(self._own.log_age(np.log(-np.log1p(-p)), self._index(cause)))
 
     @quiet
     def system_survival(self, t: ArrayLike, components: int, failures: int) -> Array:
@@ -121,7 +168,7 @@ class Distribution:
 
         The system starts with ``components`` parts, and stops when ``failures`` have failed.
         """
-        return LOGIT.value(system_logit(self._point, _checks.ages(t), components, failures))
+        return LOGIT.value(system_logit(self._own, _checks.ages(t), components, failures))
 
     @quiet
     def log_likelihood(self, data: LifeData) -> float:
@@ -138,13 +185,30 @@ class Distribution:
             \end{aligned}
 
         A masked failure has the total hazard :math:`h` in place of :math:`h_{k_i}`. Under load
-        sharing, the hazard in both sums includes the load factors.
+        sharing, the hazard in both sums includes the load factors. With a formula, each record has
+        the hazard of its own covariates.
+
+        A failure that was found at an inspection, ``after`` age :math:`a_i`, contributes
+        :math:`[F_{k_i}(t_i) - F_{k_i}(a_i)]/S(e_i)` instead, where :math:`F_k` is the `incidence`.
+        A ``cutoff`` :math:`u_i` makes the divisor :math:`S(e_i) - S(u_i)`.
         """
-        self._model._check(data)
-        layout, records = self._point.layout, data._records()
-        codes = [0 if layout.load_sharing else layout.index(cause) for cause in data.causes]
-        recoded = replace(records, code=np.array([*codes, -2, -1])[records.code])
-        return float(Likelihood(layout, recoded)(self._point))
+        layout = self._point.layout
+        return float(likelihood_of(layout, layout.records(contents(data)))(self._point))
+
+    def forecast(self, duration: float, cause: Any = None, *, data: LifeData) -> Forecast:
+        """Forecast the failures among the survivors in ``data``, at exactly these parameters.
+
+        Parameters
+        ----------
+        duration : float
+            How much longer each unit runs.
+        cause : label, optional
+            Count only this cause's failures. The other causes still act.
+        data : LifeData
+            Its censored records are the units in service, with their ages and covariates.
+        """
+        expected = ExpectedFailures(self._point.layout, data, duration, cause)
+        return Forecast(expected, self._point, np.ones(1), self._point)
 
     def simulate(
         self,
@@ -152,6 +216,7 @@ class Distribution:
         *,
         masking: float = 0.0,
         heterogeneity: float = 0.0,
+        covariates: Any = None,
         rng: Seed = None,
     ) -> LifeData:
         """Run a life test.
@@ -166,6 +231,9 @@ class Distribution:
             If above 0, each system (or else the whole sample) draws its own rates and free
             shapes from gamma distributions whose means are the parameters and whose variances
             are this many times those means. Tsai, Xin and Kao (2021) use 1.
+        covariates : DataFrame, optional
+            A row for each unit, or for each system. By default every unit is the one in `given`;
+            without that, they are the units that the model was fitted to or made with.
         rng : int or numpy.random.Generator, optional
         """
         plan = as_plan(plan)
@@ -176,6 +244,7 @@ class Distribution:
             np.random.default_rng(rng),
             masking=_checks.probability(masking, "masking", ends=True),
             heterogeneity=_checks.positive(heterogeneity, "heterogeneity", zero=True),
+            units=units_of(self) if covariates is None else as_units(covariates),
         )
         return as_data(records, 0, self.causes, plan)
 
@@ -198,7 +267,7 @@ class Distribution:
         """Return the log hazard or log cumulative hazard of the common shock."""
         if BOTH not in self.causes:
             return np.full(t.shape, -np.inf)
-        return np.asarray(getattr(self._point, curve)(t, self._index(BOTH)))
+        return np.asarray(getattr(self._own, curve)(t, self._index(BOTH)))
 
     @quiet
     def joint_survival(self, *t: ArrayLike) -> Array:
@@ -219,7 +288,7 @@ class Distribution:
         self._parts(len(t))
         columns = aligned(**{f"t{k}": each for k, each in enumerate(t, 1)})
         ages = np.broadcast_arrays(*map(_checks.ages, columns))
-        own = [self._point.log_cumulative(age, k) for k, age in enumerate(ages)]
+        own = [self._own.log_cumulative(age, k) for k, age in enumerate(ages)]
         common = self._common("log_cumulative", np.max(ages, axis=0))
         return np.asarray(np.exp(-np.exp(log_sum([*own, common]))))[()]
 
@@ -272,10 +341,45 @@ class Distribution:
 
         parts, shape = self._parts(), (len(self.causes), _checks.whole(size, "size"))
         clocks = np.log(np.random.default_rng(rng).standard_exponential(shape))
-        shocks = np.exp([self._point.log_age(clock, k) for k, clock in enumerate(clocks)])
+        shocks = np.exp([self._own.log_age(clock, k) for k, clock in enumerate(clocks)])
         lives = np.minimum(shocks[:parts], shocks[parts:].min(axis=0, initial=np.inf))
         return pd.DataFrame(lives.T, columns=list(self.causes[:parts]))
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
-        return f"<{type(self).__name__} of {self._model!r}: {values}>"
+        return f"<{type(self).__name__} of {self._model!r}{describe_unit(self)}: {values}>"
+
+
+def point_of(distribution: Distribution) -> Point:
+    """Return a distribution's parameters."""
+    return distribution._point
+
+
+def unit_of(distribution: Distribution) -> Unit | None:
+    """Return the unit that `Distribution.given` named."""
+    return distribution._unit
+
+
+def describe_unit(distribution: Distribution) -> str:
+    """Return the words that say which unit a result is for, if one was named."""
+    return "" if distribution._unit is None else f", given {distribution._unit}"
+
+
+def units_of(distribution: Distribution) -> pd.DataFrame | None:
+    """Return the covariates with which a distribution simulates unless it is told otherwise."""
+    if distribution._unit is not None:
+        return distribution._unit.row
+    design = distribution._point.layout.design
+    return None if design is None else design.units
+
+
+def resolve(wanted: Wanted, distribution: Distribution) -> Estimand:
+    """Return what a user asked of a distribution, or of an estimate that is centred on it."""
+    unit = distribution._unit
+    if isinstance(wanted, Estimand):
+        return wanted
+    if isinstance(wanted, Quantity):
+        return Derived(wanted, unit)
+    if callable(wanted) and not isinstance(wanted, type):
+        return OwnFunction(wanted, unit, partial(Distribution, distribution._model, unit=unit))
+    return by_name(wanted, distribution._point, unit)

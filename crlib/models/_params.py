@@ -11,9 +11,10 @@ import numpy as np
 from crlib import _checks
 from crlib._logspace import quiet
 from crlib.data._labels import label
+from crlib.models._design import GIVE_UNITS
+from crlib.models._estimands import LOGIT, as_number, parameters
 from crlib.models._layout import Layout
 from crlib.models._point import Point
-from crlib.models._quantities import LOGIT, parameters
 
 
 class Params(Mapping[str, float]):
@@ -21,13 +22,15 @@ class Params(Mapping[str, float]):
 
     @quiet
     def __init__(self, point: Point) -> None:
-        values = {name: float(p._value(point)) for name, p in parameters(point).items()}
-        self._values = {name: value for name, value in values.items() if not np.isnan(value)}
+        values = {name: as_number(p.value(point)) for name, p in parameters(point).items()}
+        self._values = {name: x for name, x in values.items() if not np.all(np.isnan(x))}
+        #: The units that fixed the levels of any categories, which ``model.at`` needs again.
+        self.units = None if point.layout.design is None else point.layout.design.units
 
     def __getitem__(self, name: str) -> float:
         if name not in self._values:
             raise KeyError(f"{name!r} is not among the estimated parameters {list(self._values)}")
-        return self._values[name]
+        return float(self._values[name])
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
@@ -40,13 +43,19 @@ class Params(Mapping[str, float]):
 
 
 def flatten(*given: Mapping[str, Any] | None) -> dict[str, Any]:
-    """Merge mappings, later ones winning, and expand ``rate={"a": 1}`` to ``rate[a]``."""
+    """Merge mappings, later ones winning, and expand ``rate={"a": 1}`` to ``rate[a]``.
+
+    One level deeper, ``effect={"a": {"age": 1}}`` becomes ``effect[a, age]``.
+    """
     flat: dict[str, Any] = {}
     for name, value in (
         item for mapping in given for item in dict({} if mapping is None else mapping).items()
     ):
         if isinstance(value, Mapping):
-            flat |= {f"{name}[{label(cause)}]": each for cause, each in value.items()}
+            for cause, each in value.items():
+                inner = each.items() if isinstance(each, Mapping) else [(None, each)]
+                for term, x in inner:
+                    flat[f"{name}[{label(cause)}{'' if term is None else f', {term}'}]"] = x
         else:
             flat[name] = value
     return flat
@@ -64,7 +73,11 @@ def point_at(layout: Layout, values: Mapping[str, Any]) -> Point:
 
     def need(name: str) -> Any:
         if name not in values:
-            raise ValueError(f"{name} is missing. This model needs {list(layout.free_names)}.")
+            unbound = layout.design is not None and layout.design.units is None
+            hint = f" Is a term a category? {GIVE_UNITS}" * unbound
+            raise ValueError(
+                f"{name} is missing. This model needs {list(layout.free_names)}.{hint}"
+            )
         return values[name]
 
     if "total_rate" in values and not any(name in values for name in layout.rate_names):
@@ -79,20 +92,27 @@ def point_at(layout: Layout, values: Mapping[str, Any]) -> Point:
     shapes = []
     fixed: dict[str, float] = {}
     for block in layout.blocks:
-        baseline, name = block.baseline, block.shape_name
-        if baseline._free_shape and (name in values or any(rates[k] for k in block.members)):
-            shapes.append(np.asarray(baseline._valid_shape(need(name), name)))
+        family, name = block.family, block.shape_name
+        if family.free_shape and (name in values or any(rates[k] for k in block.members)):
+            shapes.append(np.asarray(family.valid_shape(need(name), name)))
         else:
-            shapes.append(baseline._idle_shape)
-            fixed |= {} if baseline.shape is None else {name: baseline.shape}
+            shapes.append(family.idle_shape)
+            if block.baseline.shape is not None:
+                names = [name, *(f"shape[{layout.causes[k]}]" for k in block.members)]
+                fixed |= dict.fromkeys(names, block.baseline.shape)
     load = removal = None
     if layout.load_sharing:
         load = np.asarray(np.log(_checks.positive(need("load_factor"), "load_factor")))
     if (name := "removal_probability") in values:
         removal = np.asarray(LOGIT.of(_checks.probability(values[name], name, ends=True)))
-    point = Point(layout, tuple(np.asarray(np.log(r)) for r in rates), tuple(shapes), load, removal)
+    effects = tuple(
+        np.asarray(_checks.number(need(name), name) if rates[effect.cause] else 0.0)
+        for name, effect in zip(layout.effect_names, layout.effects, strict=True)
+    )
+    log_rates = tuple(np.asarray(np.log(rate)) for rate in rates)
+    point = Point(layout, log_rates, tuple(shapes), load, removal, effects)
 
-    implied = {name: float(p._value(point)) for name, p in parameters(point).items()} | fixed
+    implied = {name: float(p.value(point)) for name, p in parameters(point).items()} | fixed
     for name, value in values.items():
         if name not in implied:
             raise ValueError(f"This model has no parameter {name!r}. It has {list(implied)}.")

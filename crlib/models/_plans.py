@@ -12,25 +12,32 @@ from crlib import _checks
 from crlib._errors import EstimationError
 from crlib._typing import Array
 from crlib.data._columns import aligned
+from crlib.models._inspections import Inspect, at_ages
 
 
 @dataclass(frozen=True)
 class Windows:
-    """Units watched independently, each from age ``entry`` until age ``end``."""
+    """Units watched independently, each from age ``entry`` until age ``end``.
+
+    A unit with a finite ``cutoff`` is seen only if it fails by then. ``inspect`` says when a
+    failure is found, if not at once.
+    """
 
     entry: Array
     end: Array
+    cutoff: Array | None = None
+    inspect: Inspect | None = None
 
 
 @dataclass(frozen=True)
-class Bench:
+class Cohort:
     """Units watched together: ``removed[..., i]`` leave at failure i, and all leave at ``end``."""
 
     removed: Array
     end: float = np.inf
 
     @classmethod
-    def until(cls, units: int, failures: int, end: float = np.inf) -> Bench:
+    def until(cls, units: int, failures: int, end: float = np.inf) -> Cohort:
         """Stop at a number of failures or at an age, whichever comes first."""
         return cls(np.r_[np.zeros(failures - 1, np.int64), units - failures], end)
 
@@ -50,21 +57,34 @@ class Plan(ABC):
         """About how many records a sample has."""
 
     @abstractmethod
-    def _draw(self, size: int, rng: np.random.Generator) -> Windows | list[Bench]:
+    def _draw(self, size: int, rng: np.random.Generator) -> Windows | list[Cohort]:
         """Return the arrangement of each of ``size`` samples."""
 
-    def _benches(self, size: int, rng: np.random.Generator) -> list[Bench]:
+
+class Procedure:
+    """A plan, as the simulator uses it."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.width, self.draw = plan._width, plan._draw
+        self.removes, self.binomial, self.systems = plan._removes, plan._binomial, plan._systems
+
+    def draw_systems(self, size: int, rng: np.random.Generator) -> list[Cohort]:
         """Return the arrangement as systems of components that share a load."""
-        drawn = self._draw(size, rng)
+        drawn = self.draw(size, rng)
         if not isinstance(drawn, Windows):
             return drawn
+        if drawn.inspect is not None or drawn.cutoff is not None:
+            raise EstimationError(
+                "Under load sharing each failure changes the hazard of the other components, so "
+                "its age must be seen. Use cr.plans.Sequential."
+            )
         if drawn.entry.any() or np.any(drawn.end != drawn.end.flat[0]):
             raise EstimationError(
                 "Components that share a load start together and stop together: a component "
                 "watched over a window of its own carries a load that nobody recorded. "
                 "Use cr.plans.Sequential."
             )
-        return [Bench.until(self._width, self._width, float(drawn.end.flat[0]))]
+        return [Cohort.until(self.width, self.width, float(drawn.end.flat[0]))]
 
 
 def _end(end: float) -> float:
@@ -81,16 +101,26 @@ class Truncated(Plan):
     entry : array_like, shape (n,)
     end : float or array_like of shape (n,), optional
         The default is to wait for every failure.
+    cutoff : float or array_like of shape (n,), optional
+        In place of ``end``: each unit is seen only because it fails by this age.
     """
 
-    def __init__(self, entry: ArrayLike, end: ArrayLike = np.inf) -> None:
-        entry, end = aligned(entry=entry, end=end)
+    def __init__(
+        self, entry: ArrayLike, end: ArrayLike = np.inf, *, cutoff: ArrayLike | None = None
+    ) -> None:
+        entry, end, cutoff = aligned(entry=entry, end=end, cutoff=cutoff)
         starts, ends = _checks.floats(entry, "entry").copy(), _checks.floats(end, "end").copy()
         if starts.ndim != 1 or not starts.size or ends.shape not in ((), starts.shape):
             raise ValueError("Give one entry age for each unit, and one end for each or for all.")
         if not np.all((starts >= 0) & (starts < ends)):
             raise ValueError("Every entry age must be 0 or more, and before its end.")
-        self._windows = Windows(starts, ends)
+        limits = None if cutoff is None else _checks.floats(cutoff, "cutoff").copy()
+        if limits is not None:
+            if limits.shape not in ((), starts.shape) or not np.all(limits > starts):
+                raise ValueError("Give one cutoff for each unit or for all, later than its entry.")
+            if np.any(ends < np.where(np.isfinite(limits), limits, 0)):
+                raise ValueError("A unit that is seen because it failed cannot be censored first.")
+        self._windows = Windows(starts, ends, limits)
 
     @property
     def _width(self) -> int:
@@ -101,6 +131,44 @@ class Truncated(Plan):
 
     def __repr__(self) -> str:
         return f"<Truncated plan of {self._width} units>"
+
+
+class Inspected(Plan):
+    """Start new units, and look for failures only at certain ages. The last look ends the test.
+
+    Parameters
+    ----------
+    units : int
+    ages : array_like of shape (inspections,) or (units, inspections)
+        When every unit is inspected, or a row of ages for each.
+
+    Examples
+    --------
+    >>> import crlib as cr
+    >>> truth = cr.IndependentRisks(cr.Exponential()).at(rate={"crack": 0.5})
+    >>> sorted(set(truth.simulate(cr.plans.Inspected(100, [1, 2, 3]), rng=0).time.tolist()))
+    [1.0, 2.0, 3.0]
+    """
+
+    def __init__(self, units: int, ages: ArrayLike) -> None:
+        self._units = _checks.whole(units, "units")
+        self._ages = np.atleast_2d(_checks.floats(ages, "ages")).copy()
+        if self._ages.ndim > 2 or len(self._ages) not in (1, self._units) or not self._ages.size:
+            raise ValueError("Give one list of inspection ages, or a row of them for each unit.")
+        if not (np.isfinite(self._ages).all() and np.all(np.diff(self._ages, prepend=0) > 0)):
+            raise ValueError("Inspection ages must be finite, above 0 and in rising order.")
+
+    @property
+    def _width(self) -> int:
+        return self._units
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Windows:
+        return Windows(np.zeros(self._units), self._ages[:, -1], inspect=at_ages(self._ages))
+
+    def __repr__(self) -> str:
+        if len(self._ages) > 1:
+            return f"<Inspected plan of {self._units} units, each at its own ages>"
+        return f"Inspected({self._units}, {self._ages[0].tolist()})"
 
 
 @dataclass(frozen=True)
@@ -147,8 +215,8 @@ class FailureCensored(Plan):
     def _width(self) -> int:
         return 2 * int(self.failures)
 
-    def _draw(self, size: int, rng: np.random.Generator) -> list[Bench]:
-        return [Bench.until(int(self.units), int(self.failures))]
+    def _draw(self, size: int, rng: np.random.Generator) -> list[Cohort]:
+        return [Cohort.until(int(self.units), int(self.failures))]
 
 
 @dataclass(frozen=True)
@@ -172,14 +240,14 @@ class BinomialRemovals(FailureCensored):
         super().__post_init__()
         _checks.probability(self.probability, "probability", ends=True)
 
-    def _draw(self, size: int, rng: np.random.Generator) -> list[Bench]:
+    def _draw(self, size: int, rng: np.random.Generator) -> list[Cohort]:
         removed = np.empty((size, int(self.failures)), np.int64)
         spare = np.full(size, int(self.units - self.failures))
         for i in range(removed.shape[1] - 1):
             removed[:, i] = rng.binomial(spare, self.probability)
             spare -= removed[:, i]
         removed[:, -1] = spare
-        return [Bench(removed)]
+        return [Cohort(removed)]
 
 
 class Progressive(Plan):
@@ -196,8 +264,8 @@ class Progressive(Plan):
     def _width(self) -> int:
         return 2 * len(self._removed)
 
-    def _draw(self, size: int, rng: np.random.Generator) -> list[Bench]:
-        return [Bench(self._removed)]
+    def _draw(self, size: int, rng: np.random.Generator) -> list[Cohort]:
+        return [Cohort(self._removed)]
 
     def __repr__(self) -> str:
         return f"Progressive({self._removed.tolist()})"
@@ -225,8 +293,10 @@ class Sequential(Plan):
     def _width(self) -> int:
         return int((self.failures + 1) * self.systems)
 
-    def _draw(self, size: int, rng: np.random.Generator) -> list[Bench]:
-        return [Bench.until(int(self.components), int(self.failures), self.end)] * int(self.systems)
+    def _draw(self, size: int, rng: np.random.Generator) -> list[Cohort]:
+        return [Cohort.until(int(self.components), int(self.failures), self.end)] * int(
+            self.systems
+        )
 
 
 def as_plan(plan: Plan | int) -> Plan:

@@ -2,27 +2,64 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from crlib._logspace import log_dot, log_expit, log_failure, log_sum, solve_log_age
+from crlib import _rules
+from crlib._errors import EstimationError
+from crlib._logspace import log_dot, log_failure, log_sum, solve_log_age
 from crlib._typing import Array, Number
+from crlib.baselines._base import Family
+from crlib.models import _incidence
 from crlib.models._layout import Layout
 
-# A tanh-sinh rule on (0, 1), as logs of its nodes and as weights. It crowds both ends.
-_STEPS = np.linspace(-3.1, 3.1, 81)
-_LOG_NODES = log_expit(np.pi * np.sinh(_STEPS))
-_WEIGHTS = np.cosh(_STEPS) * np.exp(_LOG_NODES + _LOG_NODES[::-1])
-_WEIGHTS /= _WEIGHTS.sum()
+_CHUNK = 1 << 13
+
+
+class _Risk(NamedTuple):
+    """A baseline whose hazard is multiplied by exp(gain), and whose clock by exp(pace)."""
+
+    family: Family
+    log_rate: Array
+    shape: Array
+    gain: Array | None = None
+    pace: Array | None = None
+
+    def _clock(self, t: Number) -> Array:
+        return np.asarray(t if self.pace is None else t * np.exp(self.pace))
+
+    def _scaled(self, value: Array) -> Array:
+        if (idle := self.log_rate == -np.inf).any():  # a rate of 0 gives 0, even at age infinity
+            value = np.where(idle, -np.inf, value)
+        return value if self.gain is None else value + self.gain
+
+    def log_hazard(self, t: Number) -> Array:
+        value = self.family.baseline.log_hazard(self._clock(t), self.log_rate, self.shape)
+        return self._scaled(value if self.pace is None else value + self.pace)
+
+    def log_cumulative(self, t: Number, since: Number | None) -> Array:
+        at = self._clock(t), self.log_rate, self.shape
+        if since is None:
+            return self._scaled(self.family.baseline.log_cumulative_hazard(*at))
+        return self._scaled(self.family.log_exposure(self._clock(since), *at))
+
+    def log_age(self, log_cumulative: Number) -> Array:
+        own = np.asarray(log_cumulative if self.gain is None else log_cumulative - self.gain)
+        age = self.family.log_age(own, self.log_rate, self.shape)
+        age = age if self.pace is None else age - self.pace
+        return np.where(np.isneginf(self.log_rate), np.inf, age)
 
 
 @dataclass(frozen=True)
 class Point:
-    """A rate for each cause and a shape for each block, as arrays that broadcast together.
+    """A rate for each cause, a shape for each block and an effect for each term.
 
-    Rates are kept as logs: a steep Weibull in small units has a rate that no float can hold.
+    The arrays broadcast together. Rates are kept as logs: a steep Weibull in small units has a
+    rate that no float can hold. A point that has effects has no curves until `given` names a unit.
     """
 
     layout: Layout
@@ -30,76 +67,189 @@ class Point:
     shapes: tuple[Array, ...]
     log_load: Array | None = None
     removal_logit: Array | None = None
+    effects: tuple[Array, ...] = ()
+    #: For each cause, the logs of any factors on its hazard and clock that no rate could absorb.
+    gains: tuple[Array, ...] = ()
+    paces: tuple[Array, ...] = ()
+
+    @classmethod
+    def example(cls, layout: Layout, *, removals: bool = False) -> Point:
+        """Return some point of a model, from which to read the names of its parameters."""
+        one, shapes = np.ones(()), tuple(block.family.idle_shape for block in layout.blocks)
+        load, removal = (one if wanted else None for wanted in (layout.load_sharing, removals))
+        return cls(
+            layout, (one,) * len(layout.causes), shapes, load, removal, (one,) * len(layout.effects)
+        )
 
     def map(self, change: Callable[[Array], Array]) -> Point:
         """Return the point with ``change`` applied to every array."""
-        return replace(
-            self,
-            log_rates=tuple(map(change, self.log_rates)),
-            shapes=tuple(map(change, self.shapes)),
-            log_load=None if self.log_load is None else change(self.log_load),
-            removal_logit=None if self.removal_logit is None else change(self.removal_logit),
+        return Point(
+            self.layout,
+            tuple(map(change, self.log_rates)),
+            tuple(map(change, self.shapes)),
+            None if self.log_load is None else change(self.log_load),
+            None if self.removal_logit is None else change(self.removal_logit),
+            tuple(map(change, self.effects)),
+            tuple(map(change, self.gains)),
+            tuple(map(change, self.paces)),
         )
 
     def arrays(self) -> list[Array]:
         """Return every array, in the order in which `map` visits them."""
         extras = [x for x in (self.log_load, self.removal_logit) if x is not None]
-        return [*self.log_rates, *self.shapes, *extras]
+        return [*self.log_rates, *self.shapes, *extras, *self.effects, *self.gains, *self.paces]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape to which the arrays broadcast."""
+        return np.broadcast_shapes(*{x.shape for x in self.arrays()})
+
+    def take(self, rows: Array | slice | int) -> Point:
+        """Return some elements along the last axis."""
+        return self.map(lambda x: x[..., rows] if x.ndim else x)
+
+    def widened(self) -> Point:
+        """Return the point with a further axis, along which ages can run."""
+        return self.map(lambda x: x[..., None])
+
+    def filled(self) -> Point:
+        """Return the point with every array at full size."""
+        shape = self.shape
+        return self.map(lambda x: np.broadcast_to(x, shape))
+
+    def chunks(self, size: int = _CHUNK) -> list[Point]:
+        """Split a run of points, so that a costly quantity is evaluated in bounded memory."""
+        return [self.take(slice(i, i + size)) for i in range(0, self.shape[0], size)]
 
     @staticmethod
     def join(points: Sequence[Point]) -> Point:
-        """Return points with one-dimensional arrays, end to end."""
-        columns = zip(*(point.arrays() for point in points), strict=True)
+        """Return runs of points as one."""
+        columns = zip(*(point.filled().arrays() for point in points), strict=True)
         return points[0].map(lambda _: np.concatenate(next(columns)))
+
+    def given(self, terms: Sequence[Array]) -> Point:
+        """Return the parameters of units with these terms, of shape (..., terms) for each cause."""
+        effects, shifts = iter(self.effects), []
+        for x in terms:
+            own = np.broadcast_arrays(*[next(effects) for _ in range(x.shape[-1])])
+            if not own:
+                shifts.append(np.zeros(()))
+            elif x.ndim == 2 and own[0].shape[-1:] == (1,):  # the same sum, by a matrix product
+                shifts.append(np.concatenate(own, axis=-1) @ x.T)
+            else:
+                shifts.append(np.vecdot(np.stack(own, axis=-1), x))
+        return self.shifted(shifts)
+
+    def shifted(self, shifts: Sequence[Array]) -> Point:
+        """Multiply each cause's hazard, or its life, by the exponential of its shift."""
+        assert self.layout.design is not None
+        unit = replace(self, effects=())
+        if not self.layout.design.on_time:
+            return unit.multiplied(shifts)
+        blocks = zip(self.layout.blocks, self.shapes, strict=True)
+        powers = [block.family.time_power(shape) for block, shape in blocks for _ in block.members]
+        rates, paces = list(self.log_rates), [np.zeros(())] * len(shifts)
+        for k, (power, shift) in enumerate(zip(powers, shifts, strict=True)):
+            if power is None:
+                paces[k] = -shift
+            else:
+                rates[k] = rates[k] - power * shift
+        absorbed = all(power is not None for power in powers)
+        return replace(unit, log_rates=tuple(rates), paces=() if absorbed else tuple(paces))
+
+    def multiplied(self, gains: Sequence[Array]) -> Point:
+        """Multiply each cause's hazard by the exponential of its gain."""
+        rates, left = list(self.log_rates), list(self.gains or [np.zeros(())] * len(gains))
+        for block in self.layout.blocks:
+            for k in block.members:
+                target = rates if block.family.proportional else left
+                target[k] = target[k] + gains[k]
+        absorbed = all(block.family.proportional for block in self.layout.blocks)
+        return replace(self, log_rates=tuple(rates), gains=() if absorbed else tuple(left))
 
     def block_rate(self, b: int) -> Array:
         """Return the log of the total rate of a block's causes."""
         return log_sum(self.log_rates[k] for k in self.layout.blocks[b].members)
 
-    def _evaluate(self, method: str, t: Number, cause: int | None) -> Array:
-        terms = []
-        for b, block in enumerate(self.layout.blocks):
-            if cause is None or cause in block.members:
-                log_rate = self.block_rate(b) if cause is None else self.log_rates[cause]
-                value = getattr(block.baseline, method)(np.asarray(t), log_rate, self.shapes[b])
-                if np.isneginf(log_rate).any():  # a rate of 0 gives 0, even at age infinity
-                    value = np.where(np.isneginf(log_rate), -np.inf, value)
-                terms.append(value)
-        return log_sum(terms)
+    def _risks(self, cause: int | None) -> list[_Risk]:
+        """Return one cause's risk, or every risk. Proportional causes are pooled as one."""
+        if self.effects:
+            assert self.layout.design is not None
+            example = ", ".join(f"{name}=..." for name in self.layout.design.variables)
+            raise EstimationError(
+                "This model has covariates, so each unit has curves of its own. Say which unit "
+                f"you mean, with given({example})."
+            )
+        blocks = self.layout.blocks
+        if cause is not None:
+            b = self.layout.block_of(cause)
+            gain, pace = (each[cause] if each else None for each in (self.gains, self.paces))
+            return [_Risk(blocks[b].family, self.log_rates[cause], self.shapes[b], gain, pace)]
+        if len(blocks) == 1 and blocks[0].family.proportional and not self.paces:
+            return [_Risk(blocks[0].family, self.block_rate(0), self.shapes[0])]
+        return [self._risks(k)[0] for k in range(len(self.log_rates))]
 
     def log_hazard(self, t: Number, cause: int | None = None) -> Array:
         """Return log h(t) of one cause, or of all together."""
-        return self._evaluate("log_hazard", t, cause)
+        return log_sum(risk.log_hazard(t) for risk in self._risks(cause))
 
-    def log_cumulative(self, t: Number, cause: int | None = None) -> Array:
-        """Return log H(t) of one cause, or of all together."""
-        return self._evaluate("log_cumulative_hazard", t, cause)
+    def log_cumulative(
+        self, t: Number, cause: int | None = None, since: Number | None = None
+    ) -> Array:
+        """Return the log of H(t) − H(since), for one cause or for all together."""
+        return log_sum(risk.log_cumulative(t, since) for risk in self._risks(cause))
+
+    def log_survival(self, t: Number, since: Number | None = None) -> Array:
+        """Return the log of the probability of reaching age ``t``, having reached ``since``."""
+        first, *rest = (np.exp(risk.log_cumulative(t, since)) for risk in self._risks(None))
+        return np.asarray(-sum(rest, first))
 
     def log_age(self, log_cumulative: Number, cause: int | None = None) -> Array:
         """Return log t at which `log_cumulative` reaches the given value."""
-        if cause is None and len(self.layout.blocks) > 1:
+        if len(risks := self._risks(cause)) > 1:
             return solve_log_age(log_cumulative, self.log_cumulative, self.log_hazard)
-        b = next(b for b, block in enumerate(self.layout.blocks) if cause in (None, *block.members))
-        log_rate = self.block_rate(b) if cause is None else self.log_rates[cause]
-        baseline = self.layout.blocks[b].baseline
-        age = baseline._log_age(np.asarray(log_cumulative), log_rate, self.shapes[b])
-        return np.where(np.isneginf(log_rate), np.inf, age)
+        return risks[0].log_age(log_cumulative)
 
-    def log_incidence(self, t: Number, cause: int) -> Array:
-        """Return the log of the probability of failing by age ``t`` from one cause."""
-        if len(self.layout.blocks) == 1:
-            share = self.log_rates[cause] - self.block_rate(0)
-            return np.asarray(share + log_failure(self.log_cumulative(t)))
-        # With p the cause's own distribution function, the incidence is ∫ Π_others S(age(p)) dp.
-        # Stop where another cause has left no survivors, so that the nodes are not wasted.
-        others = [k for k in range(len(self.log_rates)) if k != cause]
-        end = np.asarray(t)
-        for k in others:
-            end = np.minimum(end, np.exp(self.log_age(np.log(36.0), k)))
-        log_top = log_failure(self.log_cumulative(end, cause))
-        wide = self.map(lambda x: x[..., None])
-        log_p = log_top[..., None] + _LOG_NODES
-        own = np.where(log_p < -36, log_p, np.log(-np.log1p(-np.exp(log_p))))
-        ages = np.minimum(np.exp(wide.log_age(own, cause)), end[..., None])
-        spared = -np.exp(log_sum(wide.log_cumulative(ages, k) for k in others))
-        return np.where(np.isneginf(log_top), -np.inf, log_top + log_dot(spared, _WEIGHTS))
+    def log_age_at_least(self, log_cumulative: Number, cause: int | None = None) -> Array:
+        """Return `log_age` or, where that is beyond a float's range, a lower bound close to it."""
+        age, risks = self.log_age(log_cumulative, cause), self._risks(cause)
+        if len(risks) == 1 or np.isfinite(age).all():
+            return age
+        each = (risk.log_age(log_cumulative - np.log(len(risks))) for risk in risks)
+        return np.where(np.isinf(age), functools.reduce(np.minimum, each), age)
+
+    def log_mean(self, cause: int | None = None) -> Array:
+        """Return the log of the mean age at which H reaches a unit exponential: the mean life."""
+        risks = self._risks(cause)
+        if len(risks) == 1 and risks[0].gain is None:
+            family, log_rate, shape, _, pace = risks[0]
+            if (known := family.log_mean(log_rate, shape)) is not None:
+                return known if pace is None else known - pace
+        log_clock, log_weights = _rules.exponential(0.2, high=8.0)
+        terms = self.widened().log_age(log_clock, cause) + log_weights
+        total = log_dot(np.where(terms < np.inf, terms, -np.inf), 1.0)
+        last = np.take_along_axis(terms, np.sum(terms < np.inf, -1, keepdims=True) - 1, -1)[..., 0]
+        settled = (last < total - 14) & ~self.has_infinite_mean(cause)
+        return np.where(settled, total, np.where(np.isnan(terms[..., 0]), np.nan, np.inf))
+
+    def has_infinite_mean(self, cause: int | None = None) -> Array:
+        """Say whether survival falls, in the end, no faster than 1/t."""
+        far = 1e150  # there, t·h(t) is at most 1, and H has stopped growing as any power of t
+        slope = self.log_hazard(far, cause) + np.log(far)
+        return np.asarray(
+            (slope <= 1e-12) & (slope < self.log_cumulative(far, cause) + np.log(0.01))
+        )
+
+    def log_incidence(self, t: Number, cause: int | None, since: Number | None = None) -> Array:
+        """Return the log of the probability of failing from a cause by ``t``, given ``since``."""
+        if cause is None:
+            return log_failure(self.log_cumulative(t, None, since))
+        if len(pooled := self._risks(None)) == 1:
+            share = self.log_rates[cause] - pooled[0].log_rate if len(self.log_rates) > 1 else 0
+            return np.asarray(share + self.log_incidence(t, None, since))
+        return _incidence.log_integral(self, np.asarray(t), cause, since)
+
+
+def evaluate(function: Callable[[Point], Array], points: Sequence[Point]) -> Array:
+    """Return a function's values at runs of points, end to end."""
+    return np.concatenate([np.broadcast_to(function(each), each.shape or 1) for each in points])

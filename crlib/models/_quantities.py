@@ -1,65 +1,132 @@
-"""Things to estimate: the parameters, and what a model says about survival."""
+"""What a model says about survival, as numbers to estimate."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from crlib import _checks
 from crlib._errors import EstimationError
-from crlib._logspace import log_expit, log_failure, log_sum
+from crlib._logspace import log_failure
 from crlib._typing import Array, Number
+from crlib.models._estimands import LOG, LOGIT, Estimand, Link
+from crlib.models._layout import Layout
 from crlib.models._point import Point
 from crlib.models._system import survival_logit
 
-
-@dataclass(frozen=True)
-class Link:
-    """A scale on which a quantity can take any real value y."""
-
-    value: Callable[[Number], Array]
-    log_size: Callable[[Number], Array]
-    log_slope: Callable[[Number], Array]
-    of: Callable[[Number], Array]
-
-
-IDENTITY = Link(np.asarray, lambda y: np.log(np.abs(y)), np.zeros_like, np.asarray)
-LOG = Link(np.exp, np.asarray, np.asarray, lambda q: np.log(np.maximum(q, 0)))
-LOGIT = Link(
-    lambda y: np.exp(log_expit(y)),
-    log_expit,
-    lambda y: log_expit(y) + log_expit(-y),
-    lambda q: np.log(np.maximum(q, 0)) - np.log1p(-np.minimum(q, 1)),
-)
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Quantity(ABC):
-    """A single number that depends on the parameters."""
+    """A single number that describes a unit."""
 
-    @property
-    def _link(self) -> Link:
-        return LOGIT
+    _link = LOGIT
 
     @abstractmethod
     def _linked(self, point: Point) -> Array:
         """Return the quantity on the scale of its link."""
 
-    def _value(self, point: Point) -> Array:
-        return self._link.value(self._linked(point))
-
     def _trusted(self, point: Point) -> Array:
-        """Return `_linked`, but NaN where it is infinite only because a search gave up."""
         return self._linked(point)
+
+    def _brief(self) -> str:
+        """Return the call that makes the quantity, without its defaults."""
+        values = {f.name: (getattr(self, f.name), f.default) for f in fields(self)}  # type: ignore[arg-type]
+        given = (f"{name}={x!r}" for name, (x, default) in values.items() if x != default)
+        return f"{type(self).__name__}({', '.join(given)})"
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """One setting of the covariates, as a table of one row, and each cause's terms there."""
+
+    row: pd.DataFrame | None
+    terms: tuple[Array, ...]
+
+    @classmethod
+    def of(cls, layout: Layout, values: dict[str, Any], earlier: Unit | None) -> Unit:
+        """Return the unit with these values, and any others that an earlier one had."""
+        import pandas as pd
+
+        if (design := layout.design) is None:
+            raise ValueError("This model has no formula, so its units are all alike.")
+        known = [*design.variables, *(() if design.units is None else design.units.columns)]
+        for name, value in values.items():
+            if name not in known:
+                raise ValueError(
+                    f"There is no covariate {name!r}. The formula reads {design.variables}."
+                )
+            if np.ndim(value):
+                raise ValueError(f"A unit has one value of {name!r}. For several, use a loop.")
+        values = ({} if earlier is None else earlier.values) | values
+        row = pd.DataFrame({name: [value] for name, value in values.items()}, index=["given"])
+        return cls(row, tuple(x[0] for x in design.matrices(row)))
+
+    @property
+    def values(self) -> dict[Any, Any]:
+        """The covariates by name."""
+        return {} if self.row is None else self.row.to_dict("records")[0]
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name}={value!r}" for name, value in self.values.items())
+
+
+@dataclass(frozen=True)
+class Derived(Estimand):
+    """A quantity of one unit, in the form that inference needs."""
+
+    asked: Quantity
+    unit: Unit | None = None
+
+    @property
+    def link(self) -> Link:
+        """The quantity's link."""
+        return self.asked._link
+
+    def _own(self, point: Point) -> Point:
+        return point if self.unit is None else point.given(self.unit.terms)
+
+    def linked(self, point: Point) -> Array:
+        """Return the quantity on its link scale."""
+        return self.asked._linked(self._own(point))
+
+    def trusted(self, point: Point) -> Array:
+        """Return `linked`, but NaN where it is infinite only because a search gave up."""
+        return self.asked._trusted(self._own(point))
+
+    def cause(self, layout: Layout) -> int | None:
+        """Return the cause that the quantity names."""
+        return layout.optional_index(getattr(self.asked, "cause", None))
+
+    def costly(self, layout: Layout) -> bool:
+        """Say whether this is a mean life with no closed form, which is an integral."""
+        return isinstance(self.asked, MeanLife) and (
+            self.asked.cause is None and len(layout.causes) > 1 and not layout.has_shares
+        )
+
+    def __repr__(self) -> str:
+        return repr(self.asked)
 
 
 def _age(t: object) -> None:
     if np.ndim(t) or isinstance(t, str):  # type: ignore[arg-type]
         raise ValueError(f"A quantity is one number, so give one age, not {t!r}.")
     _checks.ages(t)  # type: ignore[arg-type]
+
+
+def reached(t: Any, since: object) -> float | None:
+    """Return the age that a unit is known to have reached, or None if that is 0."""
+    age = _checks.positive(since, "since", zero=True)
+    if np.any(np.asarray(t) < age):
+        raise ValueError(
+            f"since={age:g} is later than the age asked for. Both are ages: for 300 more, give "
+            "t=since + 300."
+        )
+    return age or None
 
 
 @dataclass(frozen=True)
@@ -73,7 +140,9 @@ class Survival(Quantity):
 
         S(t) = P(T > t) = e^{-H(t)}.
 
-    Under load sharing this is the baseline survival, of one component with no load factor.
+    With ``since`` :math:`s`, it is the probability for a unit that has reached that age,
+    :math:`S(t)/S(s)`. Under load sharing this is the baseline survival, of one component with no
+    load factor.
 
     Examples
     --------
@@ -84,12 +153,16 @@ class Survival(Quantity):
     """
 
     t: float
+    since: float = 0.0
+
+    __repr__ = Quantity._brief
 
     def __post_init__(self) -> None:
         _age(self.t)
+        reached(self.t, self.since)
 
     def _linked(self, point: Point) -> Array:
-        log_cumulative = point.log_cumulative(self.t)
+        log_cumulative = point.log_cumulative(self.t, since=self.since or None)
         return np.asarray(-np.exp(log_cumulative) - log_failure(log_cumulative))
 
 
@@ -106,13 +179,10 @@ class Hazard(Quantity):
     def __post_init__(self) -> None:
         _age(self.t)
 
-    @property
-    def _link(self) -> Link:
-        return LOG
+    _link = LOG
 
     def _linked(self, point: Point) -> Array:
-        cause = None if self.cause is None else point.layout.index(self.cause)
-        return point.log_hazard(self.t, cause)
+        return point.log_hazard(self.t, point.layout.optional_index(self.cause))
 
 
 @dataclass(frozen=True)
@@ -151,24 +221,100 @@ class Life(Quantity):
         S(t) = 1 - p.
 
     It is infinite if so many never fail, as can happen under a Gompertz with negative shape.
+    With ``cause``, it is the life that units would have if that cause acted alone.
     """
 
     fraction: float
+    cause: Any = None
+
+    __repr__ = Quantity._brief
 
     def __post_init__(self) -> None:
         _checks.probability(self.fraction, "fraction")
 
-    @property
-    def _link(self) -> Link:
-        return LOG
+    _link = LOG
 
     def _linked(self, point: Point) -> Array:
-        return point.log_age(np.log(-np.log1p(-self.fraction)))
+        clock = np.log(-np.log1p(-self.fraction))
+        return point.log_age(clock, point.layout.optional_index(self.cause))
 
     def _trusted(self, point: Point) -> Array:
-        y = self._linked(point)
-        never = np.exp(point.log_cumulative(np.inf)) < -np.log1p(-self.fraction)
-        return np.where(np.isinf(y) & ~(never & (y > 0)), np.nan, y)
+        return _trusted_age(point, np.log(-np.log1p(-self.fraction)), self.cause)
+
+
+def _trusted_age(point: Point, clock: float, cause: Any) -> Array:
+    """Return a log age, but NaN for an infinite one unless the cumulative hazard stops short."""
+    k = point.layout.optional_index(cause)
+    log_age, never = point.log_age_at_least(clock, k), point.log_cumulative(np.inf, k) < clock
+    return np.where(np.isinf(log_age) & ~(never & (log_age > 0)), np.nan, log_age)
+
+
+@dataclass(frozen=True)
+class Scale(Quantity):
+    r"""The scale of life: of one ``cause`` acting alone, or by default of all together.
+
+    For a Weibull this is the characteristic life :math:`\eta = \lambda^{-1/\alpha}`, by which 63.2%
+    of units have failed. For a lognormal or a log-logistic it is the median. For any other
+    baseline, and for causes whose hazards are not proportional, it is again the 63.2% age.
+
+    Examples
+    --------
+    >>> import crlib as cr
+    >>> truth = cr.IndependentRisks(cr.Weibull()).at(shape={"wear": 2}, rate={"wear": 1e-6})
+    >>> round(truth.value(cr.Scale("wear")))
+    1000
+    """
+
+    cause: Any = None
+    _link = LOG
+
+    __repr__ = Quantity._brief
+
+    def _clock(self, layout: Layout) -> float:
+        k = layout.optional_index(self.cause)
+        if k is None and len(layout.causes) > 1:
+            return 0.0
+        return layout.family(k or 0).log_cumulative_at_scale or 0.0
+
+    def _linked(self, point: Point) -> Array:
+        return point.log_age(self._clock(point.layout), point.layout.optional_index(self.cause))
+
+    def _trusted(self, point: Point) -> Array:
+        return _trusted_age(point, self._clock(point.layout), self.cause)
+
+
+@dataclass(frozen=True)
+class MeanLife(Quantity):
+    r"""The mean age at the first failure, or at failure from one ``cause`` acting alone.
+
+    .. math::
+
+        E[T] = \int_0^\infty S(t)\,dt.
+
+    It is infinite if some units never fail, or if the tail is as heavy as a log-logistic's with a
+    shape of 1 or less. If most units outlasted the test, it rests on ages that nobody has seen.
+
+    Examples
+    --------
+    >>> import crlib as cr
+    >>> truth = cr.IndependentRisks(cr.Exponential()).at(rate={"wear": 0.2, "shock": 0.3})
+    >>> round(truth.value(cr.MeanLife()), 6)
+    2.0
+    """
+
+    cause: Any = None
+    _link = LOG
+
+    __repr__ = Quantity._brief
+
+    def _linked(self, point: Point) -> Array:
+        return point.log_mean(point.layout.optional_index(self.cause))
+
+    def _trusted(self, point: Point) -> Array:
+        # A sum that fails to settle may yet be finite. The median bounds it from below.
+        y, k = self._linked(point), point.layout.optional_index(self.cause)
+        lost = np.isinf(y) & ~point.has_infinite_mean(k)
+        return np.where(lost, _trusted_age(point, np.log(np.log(2)), self.cause) - np.log(2), y)
 
 
 @dataclass(frozen=True)
@@ -211,89 +357,3 @@ def system_logit(point: Point, t: Number, components: int, failures: int) -> Arr
         )
     sizes = _check_system(components, failures)
     return survival_logit(point.log_cumulative(t), point.log_load, *sizes)
-
-
-@dataclass(frozen=True)
-class Parameter(Quantity):
-    """A parameter by name. ``index`` is its block if it is a shape, and otherwise its cause."""
-
-    name: str
-    role: str
-    index: int = 0
-    signed: bool = False
-
-    @property
-    def _link(self) -> Link:
-        if self.role in ("share", "removal"):
-            return LOGIT
-        return IDENTITY if self.signed else LOG
-
-    def _linked(self, point: Point) -> Array:
-        match self.role:
-            case "shape":  # a cause that never acts has no shape to speak of
-                shape = self._link.of(point.shapes[self.index])
-                members = point.layout.blocks[self.index].members
-                if len(members) > 1:
-                    return shape
-                return np.where(np.isneginf(point.log_rates[members[0]]), np.nan, shape)
-            case "rate":
-                return point.log_rates[self.index]
-            case "total":
-                return point.block_rate(0)
-            case "share":
-                others = (x for k, x in enumerate(point.log_rates) if k != self.index)
-                return np.asarray(point.log_rates[self.index] - log_sum(others))
-        return np.asarray(point.log_load if self.role == "load" else point.removal_logit)
-
-    def __repr__(self) -> str:
-        return self.name
-
-
-def parameters(point: Point) -> dict[str, Parameter]:
-    """Return every named parameter of a point, the derived ones too."""
-    layout = point.layout
-    found = [
-        Parameter(block.shape_name, "shape", b, block.baseline.shape_domain == "real")
-        for b, block in enumerate(layout.blocks)
-        if block.baseline._free_shape
-    ]
-    found += [Parameter(name, "rate", k) for k, name in enumerate(layout.rate_names)]
-    if layout.has_shares:
-        found.append(Parameter("total_rate", "total"))
-        if len(layout.causes) > 1:
-            found += [Parameter(f"share[{c}]", "share", k) for k, c in enumerate(layout.causes)]
-    if point.log_load is not None:
-        found.append(Parameter("load_factor", "load"))
-    if point.removal_logit is not None:
-        found.append(Parameter("removal_probability", "removal"))
-    return {parameter.name: parameter for parameter in found}
-
-
-def at_values(point: Point, free: Sequence[Parameter], values: Iterable[Array]) -> Point:
-    """Return a point with these shapes, rates, load factor or removal probability replaced."""
-    rates, shapes = list(point.log_rates), list(point.shapes)
-    load, removal = point.log_load, point.removal_logit
-    for parameter, value in zip(free, values, strict=True):
-        match parameter.role:
-            case "shape":
-                shapes[parameter.index] = value
-            case "rate":
-                rates[parameter.index] = np.log(value)
-            case "load":
-                load = np.log(value)
-            case _:
-                removal = np.log(value) - np.log1p(-value)
-    return Point(point.layout, tuple(rates), tuple(shapes), load, removal)
-
-
-def resolve(wanted: str | Quantity, point: Point) -> Quantity:
-    """Return the quantity that a user asked for."""
-    if isinstance(wanted, Quantity):
-        return wanted
-    known = parameters(point)
-    if not isinstance(wanted, str) or wanted not in known:
-        raise ValueError(
-            f"{wanted!r} is not a parameter that this model estimates. Choose from {list(known)}, "
-            "or give a quantity such as cr.Survival(t) or cr.Life(0.10)."
-        )
-    return known[wanted]

@@ -7,17 +7,23 @@ turns them back into ages, and lets the hazards at those ages choose the causes.
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crlib._errors import EstimationError
-from crlib._logspace import draw_log_gamma, quiet
+from crlib._logspace import draw_log_gamma, log_failure, quiet
 from crlib._typing import Array, Number
 from crlib.data import LifeData
 from crlib.data._causes import CENSORED, MASKED
+from crlib.data._contents import Contents
+from crlib.data._lifedata import as_lifedata
 from crlib.data._records import Records
-from crlib.models._plans import Bench, Plan, Windows
+from crlib.models._plans import Cohort, Plan, Procedure, Windows
 from crlib.models._point import Point
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @quiet
@@ -30,19 +36,31 @@ def simulate(
     masking: float = 0.0,
     heterogeneity: float = 0.0,
     horizon: Number = np.inf,
+    units: pd.DataFrame | None = None,
+    strict: bool = True,
 ) -> Records:
     """Return ``size`` samples. The point's arrays are single values, or one for each sample.
 
-    No test runs beyond ``horizon``.
+    No test runs beyond ``horizon``. ``units`` has a row of covariates for each unit, for each
+    system, or for all. Unless ``strict``, a test that would never end has infinite times.
     """
-    point = point.map(lambda x: x.reshape(-1, 1))
+    point, how = point.map(lambda x: x.reshape(-1, 1)), Procedure(plan)
     limit = np.reshape(horizon, (-1, 1))
-    load_sharing = point.layout.load_sharing
-    drawn = plan._benches(size, rng) if load_sharing else plan._draw(size, rng)
+    load_sharing, design = point.layout.load_sharing, point.layout.design
+    drawn = how.draw_systems(size, rng) if load_sharing else how.draw(size, rng)
+    units = _one_row_each(units, drawn)
+    terms = () if design is None else design.matrices(units)
+
+    def varied(rows: slice) -> Point:
+        some = _vary(point, heterogeneity, size, rng)
+        return some.given([x[rows] for x in terms]) if terms else some
+
     if isinstance(drawn, Windows):
-        records = _windows(_vary(point, heterogeneity, size, rng), drawn, limit, size, rng)
+        records = replace(_windows(varied(slice(None)), drawn, limit, size, rng), covariates=units)
     else:
-        runs = [_bench(_vary(point, heterogeneity, size, rng), b, limit, size, rng) for b in drawn]
+        runs = [
+            _cohort(varied(slice(i, i + 1)), each, limit, size, rng) for i, each in enumerate(drawn)
+        ]
         time, count, code = (np.concatenate(part, axis=1) for part in zip(*runs, strict=True))
         system = np.repeat(np.arange(len(runs)), [run[0].shape[1] for run in runs])
         records = Records(
@@ -50,10 +68,11 @@ def simulate(
             np.broadcast_to(0.0, time.shape),
             count,
             code,
-            system=system if load_sharing or plan._systems else None,
-            removed=drawn[0].removed if plan._binomial else None,
+            system=system if load_sharing or how.systems else None,
+            removed=drawn[0].removed if how.binomial else None,
+            covariates=None if units is None else units.iloc[system],
         )
-    if not np.isfinite(records.time).all():
+    if strict and not np.isfinite(records.time).all():
         raise EstimationError(
             "This test would never end: at these parameters some units never fail, or outlive "
             "the largest number a float can hold. Use a plan that stops at a fixed age, such as "
@@ -65,17 +84,42 @@ def simulate(
     return records
 
 
+def _one_row_each(units: pd.DataFrame | None, drawn: Windows | list[Cohort]) -> pd.DataFrame | None:
+    apart = isinstance(drawn, Windows)
+    rows = len(drawn.entry) if isinstance(drawn, Windows) else len(drawn)
+    if units is None or len(units) == rows:
+        return units
+    if len(units) == 1:
+        return units.iloc[np.zeros(rows, int)].reset_index(drop=True)
+    advice = "" if apart else " Units whose test stops at a failure must be alike, as a system is."
+    raise ValueError(
+        f"The plan has {rows:,} {'units' if apart else 'systems'}, but there are {len(units):,} "
+        f"rows of covariates.{advice} Give a row for each with covariates=, or one setting for all "
+        "with given(...)."
+    )
+
+
 def as_data(records: Records, sample: int, causes: tuple[str, ...], plan: Plan) -> LifeData:
     """Return one of the samples as the user sees data."""
-    count, code = records.count[sample], records.code[sample]
-    data = LifeData._trusted(records.time[sample], records.entry[sample], count, code, causes)
-    if records.system is not None:
-        data._system = records.system[count > 0]
-    if plan._removes:
+    count, code, removed = records.count[sample], records.code[sample], None
+    if Procedure(plan).removes:
         failure = np.cumsum(code != CENSORED) - 1
-        data._removed = np.bincount(failure, count * (code == CENSORED)).astype(np.int64)
-        data._binomial = plan._binomial
-    return data
+        removed = np.bincount(failure, count * (code == CENSORED)).astype(np.int64)
+    return as_lifedata(
+        Contents(
+            records.time[sample],
+            records.entry[sample],
+            count,
+            code,
+            causes,
+            after=None if records.after is None else records.after[sample],
+            cutoff=None if records.cutoff is None else records.cutoff[sample],
+            covariates=records.covariates,
+            system=records.system,
+            removed=removed,
+            binomial=Procedure(plan).binomial,
+        )
+    )
 
 
 def _windows(
@@ -83,24 +127,36 @@ def _windows(
 ) -> Records:
     shape = (size, len(windows.entry))
     clock = np.log(rng.standard_exponential(shape))
+    entry, cutoff = np.broadcast_to(windows.entry, shape), windows.cutoff
+    end = np.minimum(windows.end, limit)
+    if cutoff is not None:  # shrink the chance of failing by then, so that all do
+        log_p = log_failure(clock) + point.log_incidence(cutoff, None, since=windows.entry)
+        clock = np.where(log_p < -36, log_p, np.log(-np.log1p(-np.exp(log_p))))
+        end, cutoff = np.where(np.isfinite(cutoff), cutoff, end), np.broadcast_to(cutoff, shape)
     if windows.entry.any():
         clock = np.logaddexp(clock, point.log_cumulative(windows.entry))
     age = np.maximum(np.exp(point.log_age(clock)), np.nextafter(windows.entry, np.inf))
-    time, code = _observe(point, age, np.minimum(windows.end, limit), rng)
-    return Records(time, np.broadcast_to(windows.entry, shape), np.broadcast_to(1.0, shape), code)
+    age = age if cutoff is None else np.minimum(age, cutoff)
+    (time, code), after = _observe(point, age, end, rng), None
+    if windows.inspect is not None:
+        before, later = windows.inspect(time)
+        found = (code != CENSORED) & ~np.isnan(later)
+        after = np.where(found, np.maximum(before, entry), np.nan)
+        time = np.where(found, np.minimum(later, end), time)
+    return Records(time, entry, np.broadcast_to(1.0, shape), code, after=after, cutoff=cutoff)
 
 
-def _bench(
-    point: Point, bench: Bench, limit: Array, size: int, rng: np.random.Generator
+def _cohort(
+    point: Point, cohort: Cohort, limit: Array, size: int, rng: np.random.Generator
 ) -> tuple[Array, Array, Array]:
     """Return times, counts and codes: each failure, then the units removed at it."""
-    removed = np.broadcast_to(bench.removed, (size, bench.removed.shape[-1]))
+    removed = np.broadcast_to(cohort.removed, (size, cohort.removed.shape[-1]))
     at_risk = np.cumsum(removed[:, ::-1] + 1, axis=1)[:, ::-1]
     waits = rng.standard_exponential(removed.shape) / at_risk
     if point.log_load is not None:
         waits *= np.exp(-point.log_load * np.arange(1, removed.shape[1] + 1))
     age = np.maximum(np.exp(point.log_age(np.log(np.cumsum(waits, axis=1)))), np.nextafter(0, 1))
-    time, code = _observe(point, age, np.minimum(bench.end, limit), rng)
+    time, code = _observe(point, age, np.minimum(cohort.end, limit), rng)
     used = np.column_stack([np.ones(removed.shape[1], bool), removed.any(axis=0)]).ravel()
 
     def interleave(failures: Number, removals: Number) -> Array:
@@ -134,7 +190,7 @@ def _vary(point: Point, scale: float, size: int, rng: np.random.Generator) -> Po
 
     shapes = list(point.shapes)
     for b, block in enumerate(point.layout.blocks):
-        if block.baseline._free_shape:
+        if block.family.free_shape:
             if np.any(shapes[b] <= 0):
                 raise EstimationError(
                     "Gamma heterogeneity needs a positive shape. Fix the shape in the baseline "

@@ -4,59 +4,98 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from crlib._errors import EstimationError
+from crlib._typing import Array
 from crlib.baselines import Baseline
+from crlib.baselines._base import Family
 from crlib.data import LifeData
 from crlib.data._labels import BOTH, SPECIAL, label
-from crlib.models._distribution import Distribution
+from crlib.data._lifedata import contents
+from crlib.data._records import Records
+from crlib.models._block_likelihood import likelihood_of
+from crlib.models._design import Formulas
 from crlib.models._layout import Layout
-from crlib.models._likelihood import Likelihood
-from crlib.models._params import flatten, named_causes, point_at
+from crlib.models._params import Params, flatten, named_causes, point_at
+from crlib.models._point import Point
+from crlib.models._samples import Likelihood
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Structure(ABC):
-    """A model before any inference: a rule that lays out baselines over causes."""
+    """A model before any inference: a rule that lays out baselines and terms over causes."""
 
     _baseline: Baseline | dict[str, Baseline]
 
+    def __init__(
+        self,
+        baseline: Baseline,
+        formula: str | Mapping[Any, str] | None = None,
+        effect: str = "hazard",
+    ) -> None:
+        self._baseline, self._formulas = _checked(baseline), Formulas(formula, effect)
+
     @abstractmethod
-    def _layout(self, causes: tuple[str, ...]) -> Layout:
+    def _blocks(self, causes: tuple[str, ...], ages: Array | None) -> Layout:
         """Return the blocks for these causes."""
 
-    def _check(self, data: LifeData) -> None:
-        """Refuse data that the model cannot have produced."""
-        if not isinstance(data, LifeData):
-            raise TypeError(f"data must be a cr.LifeData, not a {type(data).__name__}.")
-
-    def _likelihood(self, data: LifeData) -> Likelihood:
-        self._check(data)
-        return Likelihood(self._layout(data.causes), data._records())
-
-    def at(self, params: Mapping[str, Any] | None = None, /, **named: Any) -> Distribution:
-        """Return the model at known parameters.
-
-        Parameters
-        ----------
-        params : mapping, optional
-            Values by name, such as a fit's ``params`` or a row of posterior draws.
-        **named
-            The same as keywords. ``rate={"a": 1, "b": 2}`` stands for ``rate[a]`` and
-            ``rate[b]``. ``total_rate`` and ``share`` may take the place of the rates.
-        """
-        values = flatten(params, named)
-        causes = named_causes(values)
-        for cause in causes:
-            if cause != BOTH and cause in SPECIAL.values():
-                raise ValueError(f"{cause!r} is what a record may say, not a cause with a rate.")
-        ordered = tuple(sorted(causes, key=lambda cause: cause == BOTH))
-        if not ordered and not isinstance(self, SharedLoad):
-            raise ValueError("Name each cause's rate, as in rate={'wear': 0.2, 'shock': 0.1}.")
-        return Distribution(self, point_at(self._layout(ordered), values))
-
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self._baseline!r})"
+        return f"{type(self).__name__}({self._baseline!r}{self._formulas!r})"
+
+
+def has_formula(model: Structure) -> bool:
+    """Say whether a model reads covariates."""
+    return bool(model._formulas)
+
+
+def likelihood_for(model: Structure, data: LifeData, samples: Records | None = None) -> Likelihood:
+    """Return a model's likelihood of some data, or of simulated ``samples`` that are like them."""
+    held = contents(data)
+    records = held.records() if samples is None else samples
+    layout = model._blocks(held.causes, records.time)
+    layout.check(held)
+    if model._formulas:
+        import pandas as pd
+
+        units = pd.DataFrame() if records.covariates is None else records.covariates
+        design = model._formulas.bind(layout.causes, units, records.count.mean(axis=0))
+        if design is not None and records.system is not None:  # to simulate, a row for each system
+            design = replace(
+                design, units=units.iloc[np.unique(records.system, return_index=True)[1]]
+            )
+        layout = replace(layout, design=design)
+    return likelihood_of(layout, records)
+
+
+def point_for(
+    model: Structure,
+    params: Mapping[str, Any] | None,
+    named: Mapping[str, Any],
+    units: pd.DataFrame | None = None,
+) -> Point:
+    """Return a model's point at parameters that the user gave by name."""
+    values = flatten(params, named)
+    causes = named_causes(values)
+    for cause in causes:
+        if cause != BOTH and cause in SPECIAL.values():
+            raise ValueError(f"{cause!r} is what a record may say, not a cause with a rate.")
+    ordered = tuple(sorted(causes, key=lambda cause: cause == BOTH))
+    if not ordered and not isinstance(model, SharedLoad):
+        raise ValueError("Name each cause's rate, as in rate={'wear': 0.2, 'shock': 0.1}.")
+    layout = model._blocks(ordered, None)
+    if model._formulas:
+        if units is None and isinstance(params, Params):
+            units = params.units
+        layout = replace(layout, design=model._formulas.bind(layout.causes, units, None))
+    elif units is not None:
+        raise ValueError("This model has no formula, so it has no use for covariates.")
+    return point_at(layout, values)
 
 
 class CommonShock(Structure):
@@ -64,33 +103,31 @@ class CommonShock(Structure):
 
     _baseline: Baseline
 
-    def __init__(self, baseline: Baseline) -> None:
-        self._baseline = _checked(baseline)
-
-    def _layout(self, causes: tuple[str, ...]) -> Layout:
-        causes = _or_default(causes)
+    def _blocks(self, causes: tuple[str, ...], ages: Array | None) -> Layout:
+        causes, family = _or_default(causes), Family(self._baseline, ages)
         if len(causes) > 1 and BOTH not in causes:
             causes = (*causes, BOTH)
-        if self._baseline._proportional:
-            return Layout.common(causes, self._baseline)
-        if self._baseline._free_shape:
-            raise EstimationError(
-                f"Causes can share a shape only if their hazards are proportional, and those of "
-                f"{self._baseline!r} are not. Fix the shape, or use IndependentRisks."
-            )
-        return Layout.separate(causes, [self._baseline] * len(causes))
+        if family.proportional or family.free_shape:
+            return Layout.common(causes, family)
+        return Layout.separate(causes, [family] * len(causes))
 
 
 class SeparateRisks(Structure):
     """A baseline for each cause."""
 
-    def __init__(self, baseline: Baseline | Mapping[Any, Baseline]) -> None:
+    def __init__(
+        self,
+        baseline: Baseline | Mapping[Any, Baseline],
+        formula: str | Mapping[Any, str] | None = None,
+        effect: str = "hazard",
+    ) -> None:
+        self._formulas = Formulas(formula, effect)
         if isinstance(baseline, Mapping) and baseline:
             self._baseline = {label(cause): _checked(each) for cause, each in baseline.items()}
         else:
             self._baseline = _checked(baseline)
 
-    def _layout(self, causes: tuple[str, ...]) -> Layout:
+    def _blocks(self, causes: tuple[str, ...], ages: Array | None) -> Layout:
         if BOTH in causes:
             raise EstimationError(
                 "Independent risks never strike at the same moment, but 'both' is among the "
@@ -99,14 +136,14 @@ class SeparateRisks(Structure):
             )
         if isinstance(self._baseline, Baseline):
             causes = _or_default(causes)
-            return Layout.separate(causes, [self._baseline] * len(causes))
+            return Layout.separate(causes, [Family(self._baseline, ages)] * len(causes))
         if missing := [cause for cause in causes if cause not in self._baseline]:
             raise EstimationError(
                 f"No baseline is given for {missing}. Add one, or correct the labels: "
                 f"the model names {list(self._baseline)}."
             )
         causes = tuple(dict.fromkeys([*causes, *self._baseline]))
-        return Layout.separate(causes, [self._baseline[cause] for cause in causes])
+        return Layout.separate(causes, [Family(self._baseline[cause], ages) for cause in causes])
 
 
 class SharedLoad(Structure):
@@ -114,19 +151,8 @@ class SharedLoad(Structure):
 
     _baseline: Baseline
 
-    def __init__(self, baseline: Baseline) -> None:
-        self._baseline = _checked(baseline)
-
-    def _layout(self, causes: tuple[str, ...]) -> Layout:
-        return Layout.common(("failure",), self._baseline, load_sharing=True)
-
-    def _check(self, data: LifeData) -> None:
-        super()._check(data)
-        if data._system is None or len(data.causes) > 1:
-            raise EstimationError(
-                "Load sharing needs to know which components shared a system, and has one kind "
-                "of failure. Make the data with cr.LifeData.sequential(times, components)."
-            )
+    def _blocks(self, causes: tuple[str, ...], ages: Array | None) -> Layout:
+        return Layout.common(("failure",), Family(self._baseline, ages), load_sharing=True)
 
 
 def _checked(baseline: object) -> Baseline:

@@ -8,12 +8,15 @@ from crlib.nonparametric._estimators import (
     kaplan_meier,
     nelson_aalen,
 )
+from crlib.nonparametric._turnbull import Turnbull, turnbull
 
 __all__ = [
     "AalenJohansen",
     "KaplanMeier",
     "NelsonAalen",
+    "Turnbull",
     "aalen_johansen",
     "kaplan_meier",
     "nelson_aalen",
+    "turnbull",
 ]

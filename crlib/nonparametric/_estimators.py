@@ -10,11 +10,13 @@ import scipy
 from numpy.typing import ArrayLike
 
 from crlib import _checks
+from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._tables import to_html
 from crlib._typing import Array
 from crlib.data import LifeData
 from crlib.data._labels import label
+from crlib.data._lifedata import contents
 from crlib.nonparametric._risk import RiskTable
 
 if TYPE_CHECKING:
@@ -80,12 +82,16 @@ class _Steps(ABC):
         return f"<{self._title()}>"
 
     def _repr_html_(self) -> str:
-        table, notes = self.to_frame().reset_index(), list(self.notes)
-        if len(table) > _ROWS_SHOWN:
-            notes.append(f"{_ROWS_SHOWN} of {len(table):,} failure ages; to_frame() has them all.")
-            table = table.iloc[np.linspace(0, len(table) - 1, _ROWS_SHOWN).astype(int)]
-        rows = [{str(k): v for k, v in row.items()} for row in table.to_dict("records")]
-        return to_html(rows or [{"failures": 0}], self._title(), notes)
+        return steps_html(self.to_frame().reset_index(), self._title(), self.notes, "failure ages")
+
+
+def steps_html(table: pd.DataFrame, title: str, notes: tuple[str, ...], what: str) -> str:
+    """Return a few rows of a curve's table, evenly spaced."""
+    if len(table) > _ROWS_SHOWN:
+        notes += (f"{_ROWS_SHOWN} of {len(table):,} {what}; to_frame() has them all.",)
+        table = table.iloc[np.linspace(0, len(table) - 1, _ROWS_SHOWN).astype(int)]
+    rows = [{str(k): v for k, v in row.items()} for row in table.to_dict("records")]
+    return to_html(rows or [{"failures": 0}], title, notes)
 
 
 class KaplanMeier(_Steps):
@@ -226,6 +232,16 @@ def _log_log_band(p: Array, error: Array, level: float) -> tuple[Array, Array]:
     return p ** (1 / power), p**power
 
 
+def _exact_risks(data: LifeData, after: float) -> RiskTable:
+    if not (held := contents(data)).exact:
+        kind = "have a cutoff" if held.after is None else "are known only to lie in an interval"
+        raise EstimationError(
+            f"Some failures {kind}, so the units at risk at each age cannot be counted. Use "
+            "cr.turnbull(data), which has survival(t) and incidence(t, cause)."
+        )
+    return RiskTable(data, after)
+
+
 def kaplan_meier(data: LifeData, cause: Any = None, *, after: float = 0.0) -> KaplanMeier:
     r"""Estimate the probability of surviving to each age.
 
@@ -239,7 +255,7 @@ def kaplan_meier(data: LifeData, cause: Any = None, *, after: float = 0.0) -> Ka
     ----------
     data : LifeData
         Late entry, counts, ties and failures at age 0 are allowed for. Ages that agree to ten
-        figures are tied.
+        figures are tied. For inspections and cutoffs, use `turnbull`.
     cause : label, optional
         Count only this cause as failure, and treat the others as censoring. One minus that
         curve overstates the chance of failing from the cause; `aalen_johansen` gives that.
@@ -254,7 +270,7 @@ def kaplan_meier(data: LifeData, cause: Any = None, *, after: float = 0.0) -> Ka
     >>> print(cr.kaplan_meier(data).survival([1, 3, 6]).round(3))
     [1.  0.6 0.2]
     """
-    return KaplanMeier(RiskTable(data, after), cause)
+    return KaplanMeier(_exact_risks(data, after), cause)
 
 
 def nelson_aalen(data: LifeData, cause: Any = None, *, after: float = 0.0) -> NelsonAalen:
@@ -280,7 +296,7 @@ def nelson_aalen(data: LifeData, cause: Any = None, *, after: float = 0.0) -> Ne
     >>> print(cr.nelson_aalen(data, 1).cumulative_hazard(6).round(3))
     0.45
     """
-    return NelsonAalen(RiskTable(data, after), cause)
+    return NelsonAalen(_exact_risks(data, after), cause)
 
 
 def aalen_johansen(data: LifeData, *, after: float = 0.0) -> AalenJohansen:
@@ -309,4 +325,4 @@ def aalen_johansen(data: LifeData, *, after: float = 0.0) -> AalenJohansen:
     >>> print(cr.aalen_johansen(data).incidence(6, 2).round(3))
     0.4
     """
-    return AalenJohansen(RiskTable(data, after))
+    return AalenJohansen(_exact_risks(data, after))

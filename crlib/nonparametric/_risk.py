@@ -14,6 +14,7 @@ from crlib._typing import Array
 from crlib.data import LifeData
 from crlib.data._causes import CENSORED, MASKED
 from crlib.data._labels import label
+from crlib.data._lifedata import contents
 
 
 class RiskTable:
@@ -32,7 +33,7 @@ class RiskTable:
         least, greatest = _ties.ranges(np.r_[data.time, data.entry])
         time, (leaving, entry) = least[: len(data)], np.split(greatest, 2)
         kept = data.count > 0
-        if after or not np.any(kept & (time == 0) & (data._code != CENSORED)):
+        if after or not np.any(kept & (time == 0) & (contents(data).code != CENSORED)):
             kept &= time > after
         if after and not kept.any():
             raise EstimationError(f"No unit was watched after age {after:g}.")
@@ -40,7 +41,7 @@ class RiskTable:
         self._time, self._leaving = time[kept], leaving[kept]
         # However briefly a unit was watched, it was at risk when it left.
         self._entry = np.clip(entry[kept], after, np.nextafter(self._time, 0))
-        self._count, self._code = data.count[kept], data._code[kept]
+        self._count, self._code = data.count[kept], contents(data).code[kept]
         self.start = float(self._entry.min()) if kept.any() else 0.0
         self.end = float(self._time.max(initial=0.0))
         self.units = int(self._count.sum())

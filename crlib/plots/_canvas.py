@@ -9,7 +9,15 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
 from crlib.display import colours
-from crlib.models._quantities import Hazard, Incidence, Life, Quantity, Survival, SystemSurvival
+from crlib.models._quantities import (
+    Hazard,
+    Incidence,
+    Life,
+    MeanLife,
+    Scale,
+    Survival,
+    SystemSurvival,
+)
 
 MAIN, ACCENT = (colours([0, 1])[k] for k in (0, 1))
 DARK, GREY = "#222222", colours([])["censored"]
@@ -34,11 +42,13 @@ def age(unit: str | None) -> str:
     return "Age" if unit is None else f"Age ({unit})"
 
 
-def in_words(quantity: str | Quantity) -> str:
+def in_words(quantity: object) -> str:
     """Return the label of an axis that shows a quantity. A parameter keeps its name."""
+    cause = getattr(quantity, "cause", None)
+    alone = "" if cause is None else f", with {cause} acting alone"
     match quantity:
-        case Survival(t):
-            return f"Survival at age {t:g}"
+        case Survival(t, since):
+            return f"Survival at age {t:g}" + f", given age {since:g}" * (since > 0)
         case Hazard(t, None):
             return f"Hazard at age {t:g}"
         case Hazard(t, cause):
@@ -46,10 +56,15 @@ def in_words(quantity: str | Quantity) -> str:
         case Incidence(t, cause):
             return f"Incidence of {cause} by age {t:g}"
         case Life(fraction):
-            return f"Age by which {100 * fraction:g}% fail"
+            return f"Age by which {100 * fraction:g}% fail{alone}"
+        case Scale():
+            return f"Scale{alone}"
+        case MeanLife():
+            return f"Mean life{alone}"
         case SystemSurvival(t):
             return f"System survival at age {t:g}"
-    return str(quantity)
+    name = getattr(quantity, "__name__", str(quantity))
+    return "Value of the function" if name == "<lambda>" else name
 
 
 def palette(every: Sequence[str], shown: Sequence[str]) -> dict[Hashable, str]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,46 +16,41 @@ from crlib._tables import or_nan
 from crlib._typing import Array
 from crlib.data import LifeData
 from crlib.data._labels import label
+from crlib.data._lifedata import contents
+from crlib.display import colours
 from crlib.inference._posterior import Posterior
+from crlib.inference.bayes._summaries import centre_of, engine_of
 from crlib.inference.likelihood._fit import Fit
-from crlib.models._point import Point
-from crlib.models._quantities import LOGIT, Hazard, Quantity
-from crlib.nonparametric import aalen_johansen, kaplan_meier
+from crlib.models._distribution import describe_unit, resolve, unit_of
+from crlib.models._quantities import Hazard, Quantity
+from crlib.nonparametric import (
+    AalenJohansen,
+    KaplanMeier,
+    Turnbull,
+    aalen_johansen,
+    kaplan_meier,
+    turnbull,
+)
 from crlib.plots._canvas import DARK, GREY, MAIN, age, canvas, literal, need, palette
+from crlib.plots._steps import Seen, Source, last_cutoff, model_of, records_for
 
-Source: TypeAlias = LifeData | Fit | Posterior
 _DRAWS, _AGES = 1000, 50
 
 
-@dataclass(frozen=True)
-class _Seen(Quantity):
-    """What a step curve estimates: survival, or an incidence, of units that reached ``start``."""
-
-    t: float
-    start: float
-    cause: int | None = None
-    failed: bool = False
-    scale: float = 1.0
-
-    def _linked(self, point: Point) -> Array:
-        before = np.exp(point.log_cumulative(self.start)) if self.start else 0.0
-        if self.cause is None:
-            lost = before - np.exp(point.log_cumulative(self.t))
-            return LOGIT.of(-self.scale * np.expm1(lost) if self.failed else np.exp(lost))
-        earlier = np.exp(point.log_incidence(self.start, self.cause)) if self.start else 0.0
-        gained = np.exp(point.log_incidence(self.t, self.cause)) - earlier
-        return LOGIT.of(self.scale * gained * np.exp(before))
-
-
 @quiet
-def _smooth(source: Fit | Posterior, quantities: list[Quantity], level: float | None) -> Array:
+def smooth(source: Fit | Posterior, quantities: list[Quantity], level: float | None) -> Array:
     """Return rows of estimates, lower limits and upper limits."""
     if isinstance(source, Fit):
         ends = [or_nan(source.interval, q, "log", level) if level else np.nan for q in quantities]
         limits = np.array([np.broadcast_to(each, 2) for each in ends]).T
         return np.vstack([[source.value(q) for q in quantities], limits])
-    draws, tail = source._draw(_DRAWS, 0), (1 - (level or 0)) / 2
-    return np.array([np.quantile(q._value(draws), [0.5, tail, 1 - tail]) for q in quantities]).T
+    draws, tail = engine_of(source).draw(_DRAWS, np.random.default_rng(0)), (1 - (level or 0)) / 2
+    return np.array(
+        [
+            np.quantile(resolve(q, centre_of(source)).value(draws), [0.5, tail, 1 - tail])
+            for q in quantities
+        ]
+    ).T
 
 
 def _draw(
@@ -67,38 +62,54 @@ def _draw(
     **style: Any,
 ) -> None:
     t = span[0] + (span[1] - span[0]) * np.linspace(0.03, 1, _AGES) ** 1.5
-    middle, low, high = _smooth(source, [quantity(float(each)) for each in t], level)
+    middle, low, high = smooth(source, [quantity(float(each)) for each in t], level)
     ax.plot(t, middle, linewidth=2, **style)
     if level:
         ax.fill_between(t, low, high, color=style["color"], alpha=0.15, linewidth=0)
 
 
-def _setting(source: Source, level: float | None, until: float | None) -> tuple[LifeData, float]:
+def checked(source: Source, level: float | None) -> LifeData:
+    """Refuse what no curve can be drawn from, and return its data."""
     need(source, LifeData, Fit, Posterior)
     if level is not None:
         _checks.probability(level, "level")
-    data = source if isinstance(source, LifeData) else source.data
-    return data, float(data.time.max()) if until is None else _checks.positive(until, "until")
+    return source if isinstance(source, LifeData) else source.data
 
 
-def _comparable(source: Source, start: float, end: float) -> None:
+def _end(data: LifeData, until: float | None) -> float:
+    if until is not None:
+        return _checks.positive(until, "until")
+    # What the last inspection found would otherwise lie on the frame.
+    return float(data.time.max()) * (1 if contents(data).after is None else 1.03)
+
+
+def something_between(start: float, end: float) -> None:
+    """Refuse a picture of no width."""
     if end <= start:
         raise EstimationError(f"There is nothing to draw between ages {start:g} and {end:g}.")
-    if not isinstance(source, LifeData) and source.model._layout(source.causes).load_sharing:
-        raise EstimationError(
-            "A load-sharing model's curves describe a component with no load, which the data's "
-            "steps do not. Check the fit with cr.plots.qq or cr.plots.replicates."
-        )
 
 
-def _key(source: Source, level: float | None) -> str:
-    middle = "Posterior median" if isinstance(source, Posterior) else "Fit"
+def describe(source: Source, level: float | None) -> str:
+    """Return the words that say what a curve and its band are."""
     band = f" with pointwise {100 * level:g}% band" if level else ""
-    return f"Data{band}" if isinstance(source, LifeData) else f"{middle}{band}"
+    if isinstance(source, LifeData):
+        return "Data" + band * contents(source).exact
+    middle = "Posterior median" if isinstance(source, Posterior) else "Fit"
+    unit = describe_unit(model_of(source))
+    return literal(middle + unit) if unit else middle + band
 
 
-def _given(name: str, start: float) -> str:
-    return f"{name}, given age {start:g}" if start else name
+def conditional(name: str, start: float, cutoff: float = np.inf) -> str:
+    """Return the label of an axis, with the units that it describes."""
+    given = [f"age {start:g}"] * (start > 0) + [f"failure by {cutoff:g}"] * (cutoff < np.inf)
+    return f"{name}, given {' and '.join(given)}" if given else name
+
+
+def own_colour(source: Source, ax: Axes) -> str | None:
+    """Return the next colour for a given unit, so that several can share a picture."""
+    if isinstance(source, LifeData) or unit_of(model_of(source)) is None:
+        return None
+    return colours(range(7))[len(ax.get_legend_handles_labels()[1]) % 7]
 
 
 def survival(
@@ -112,11 +123,15 @@ def survival(
 ) -> Axes:
     """Draw the Kaplan–Meier curve and, for a fit or a posterior, the model's survival over it.
 
+    With inspections or cutoffs the steps are `crlib.turnbull`'s. They have no band, and a box
+    marks each interval within which the data do not say when the curve falls.
+
     Parameters
     ----------
     source : LifeData, Fit or Posterior
         A fit's band is that of ``fit.interval(..., "log")``. A posterior's median and
-        equal-tailed band come from 1,000 draws with a fixed seed.
+        equal-tailed band come from 1,000 draws with a fixed seed. With covariates, give
+        ``fit.given(...)``: the steps are then those of any units just like that one.
     level : float or None
         The level of the pointwise band, or ``None`` for no band.
     after : float
@@ -134,16 +149,26 @@ def survival(
     >>> cr.display.show(cr.plots.survival(fit, unit="years"), alt="The fit follows the steps.")
     <Figure: The fit follows the steps.>
     """
-    data, end = _setting(source, level, until)
-    curve = kaplan_meier(data, after=after)
-    start, t = curve.span[0], np.r_[curve.span[0], curve.times, curve.span[1]]
-    _comparable(source, start, end)
-    ax = canvas(ax, age(unit), _given("Survival", start))
-    ax.step(t, curve.survival(t), where="post", color=DARK, linewidth=1.2, label="Kaplan–Meier")
+    end, data = _end(checked(source, level), until), records_for(source)
+    curve = None
+    if data is not None:
+        curve = (kaplan_meier if contents(data).exact else turnbull)(data, after=after)
+    start = _checks.positive(after, "after", zero=True) if curve is None else curve.span[0]
+    something_between(start, end)
+    ax = canvas(ax, age(unit), conditional("Survival", start, last_cutoff(data)))
+    own = own_colour(source, ax)
+    if curve is not None:
+        t = np.r_[start, curve.times, curve.span[1]]
+        key = None if own else "Turnbull" if isinstance(curve, Turnbull) else "Kaplan–Meier"
+        ax.step(t, curve.survival(t), where="post", color=own or DARK, linewidth=1.2, label=key)
+    if isinstance(curve, Turnbull):
+        left, right, mass, below = curve.to_frame().query("left < right").to_numpy().T
+        ax.bar(left, mass, right - left, below, align="edge", color=own or GREY, alpha=0.2)
     if not isinstance(source, LifeData):
-        key = _key(source, level)
-        _draw(ax, source, lambda x: _Seen(x, start), (start, end), level, color=MAIN, label=key)
-    elif level:
+        seen = partial(Seen, start=start, cutoff=last_cutoff(data))
+        key = describe(source, level)
+        _draw(ax, source, seen, (start, end), level, color=own or MAIN, label=key)
+    elif level and isinstance(curve, KaplanMeier):
         low, high = curve.band(t, level=level)
         key = f"Pointwise {100 * level:g}% band"
         ax.fill_between(t, low, high, step="post", color=GREY, alpha=0.25, linewidth=0, label=key)
@@ -161,6 +186,10 @@ def _chosen(cause: Any, outcomes: tuple[str, ...]) -> list[str]:
     return names
 
 
+def _unassigned(curve: AalenJohansen | Turnbull) -> bool:
+    return "unknown" in curve.causes and bool(curve.incidence(curve.span[1], "unknown") > 0)
+
+
 def incidence(
     source: Source,
     cause: Any = None,
@@ -174,7 +203,8 @@ def incidence(
     """Draw the Aalen–Johansen curves and, for a fit or a posterior, the model's over them.
 
     If some causes are masked, the model's curves are those of the causes as recorded: each gives
-    up the same fraction to ``"unknown"``, so that it can be compared with its steps.
+    up the same fraction to ``"unknown"``, so that it can be compared with its steps. With
+    inspections or cutoffs the steps are `crlib.turnbull`'s, which share out the masked failures.
 
     Parameters
     ----------
@@ -190,33 +220,38 @@ def incidence(
     >>> cr.display.show(cr.plots.incidence(fit), alt="Untreated eyes fail most often.")
     <Figure: Untreated eyes fail most often.>
     """
-    data, end = _setting(source, level, until)
-    curve = aalen_johansen(data, after=after)
-    start, t = curve.span[0], np.r_[curve.span[0], curve.times, curve.span[1]]
-    _comparable(source, start, end)
-    names, counts = _chosen(cause, curve.causes), data.counts
-    colour = palette(data.causes, names)
-    masked = counts.get("unknown", 0) / max(data.units - counts.get("censored", 0), 1)
-    ax = canvas(
-        ax, age(unit), _given("Cumulative incidence" + " as recorded" * (masked > 0), start)
-    )
+    whole, data = checked(source, level), records_for(source)
+    curve, end, masked = None, _end(whole, until), 0.0
+    if data is not None:
+        curve = (aalen_johansen if contents(data).exact else turnbull)(data, after=after)
+    start = _checks.positive(after, "after", zero=True) if curve is None else curve.span[0]
+    something_between(start, end)
+    outcomes = whole.causes if curve is None else curve.causes
+    if data is not None and isinstance(curve, AalenJohansen):
+        masked = data.counts.get("unknown", 0) / max(data.units - data.counts.get("censored", 0), 1)
+    elif curve is None or source is not data or not _unassigned(curve):
+        outcomes = tuple(name for name in outcomes if name != "unknown")
+    names, cutoff = _chosen(cause, outcomes), last_cutoff(data)
+    colour, title = palette(whole.causes, names), "Cumulative incidence"
+    ax = canvas(ax, age(unit), conditional(title + " as recorded" * (masked > 0), start, cutoff))
+    t = np.zeros(0) if curve is None else np.r_[start, curve.times, curve.span[1]]
+    if isinstance(curve, Turnbull):  # each cause has intervals of its own
+        t = np.unique(np.r_[t, np.clip(whole.time, *curve.span)])
     for name in names:
         style: dict[str, Any] = {"color": colour[name], "label": literal(name)}
-        if isinstance(source, LifeData):
-            ax.step(t, curve.incidence(t, name), where="post", linewidth=2, **style)
-            if level:
-                low, high = curve.band(t, name, level=level)
-                ax.fill_between(t, low, high, step="post", color=colour[name], alpha=0.15, lw=0)
-            continue
-        ax.step(t, curve.incidence(t, name), where="post", linewidth=1, color=colour[name])
-        k, scale = (None, masked) if name == "unknown" else (source.causes.index(name), 1 - masked)
-
-        def seen(x: float, k: int | None = k, scale: float = scale) -> Quantity:
-            return _Seen(x, start, k, True, scale)
-
-        _draw(ax, source, seen, (start, end), level, **style)
-    steps = "" if isinstance(source, LifeData) else "; steps are the data"
-    ax.set_title(_key(source, level) + steps, loc="left", fontsize="medium")
+        if curve is not None:
+            own = style | {"lw": 2} if source is data else {"color": colour[name], "lw": 1}
+            ax.step(t, curve.incidence(t, name), where="post", **own)
+        if not isinstance(source, LifeData):
+            k = None if name == "unknown" else source.causes.index(name)
+            scale = masked if k is None else 1 - masked
+            seen = partial(Seen, start=start, cutoff=cutoff, cause=k, failed=True, scale=scale)
+            _draw(ax, source, seen, (start, end), level, **style)
+        elif level and isinstance(curve, AalenJohansen):
+            low, high = curve.band(t, name, level=level)
+            ax.fill_between(t, low, high, step="post", color=colour[name], alpha=0.15, lw=0)
+    steps = "" if source is data or data is None else "; steps are the data"
+    ax.set_title(describe(source, level) + steps, loc="left", fontsize="medium")
     ax.set(xlim=(start, end), ylim=(0, None))
     if names:
         ax.legend(loc="upper left")
@@ -249,17 +284,15 @@ def hazard(
     <Figure: Both hazards rise.>
     """
     need(source, Fit, Posterior)
-    data, end = _setting(source, level, until)
+    data = checked(source, level)
+    end = _end(data, until)
     names = _chosen(cause, data.causes or source.causes)
     colour = palette(source.causes, names)
     ax = canvas(ax, age(unit), "Hazard" if unit is None else f"Hazard (1/{unit})")
     for name in names:
-
-        def rate(x: float, name: str = name) -> Quantity:
-            return Hazard(x, name)
-
+        rate = partial(Hazard, cause=name)
         _draw(ax, source, rate, (0, end), level, color=colour[name], label=literal(name))
-    ax.set_title(_key(source, level), loc="left", fontsize="medium")
+    ax.set_title(describe(source, level), loc="left", fontsize="medium")
     ax.set(xlim=(0, end), ylim=(0, None))
     ax.legend()
     return ax

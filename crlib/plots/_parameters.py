@@ -12,18 +12,17 @@ from crlib._tables import or_nan
 from crlib._typing import Array
 from crlib.display import colours
 from crlib.inference._posterior import Posterior
+from crlib.inference.bayes._summaries import centre_of
 from crlib.inference.likelihood._fit import Fit
-from crlib.inference.samplers._draws import Draws
-from crlib.models._quantities import Quantity, resolve
+from crlib.inference.samplers._draws import Draws, are_weighted
+from crlib.models._distribution import Wanted, resolve
 from crlib.plots._canvas import ACCENT, GREY, MAIN, canvas, in_words, need
 from crlib.plots._priors import prior_curve
 
 _CHAIN_COLOURS = [colours(range(7))[k] for k in range(7)]
 
 
-def profile(
-    fit: Fit, quantity: str | Quantity, *, level: float = 0.95, ax: Axes | None = None
-) -> Axes:
+def profile(fit: Fit, quantity: Wanted, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
     """Draw the profile log-likelihood, the parabola that a Wald interval assumes, and the cut.
 
     Parameters
@@ -69,7 +68,7 @@ def profile(
 
 def posterior(
     source: Posterior | Draws,
-    quantity: str | Quantity,
+    quantity: Wanted,
     *,
     prior: bool = True,
     kind: str = "equal-tailed",
@@ -110,7 +109,7 @@ def posterior(
     inside, name = (low <= x) & (x <= high), "HPD" if kind == "hpd" else kind
     key = f"{100 * level:g}% {name}"
     ax.fill_between(x[inside], density[inside], color=MAIN, alpha=0.2, linewidth=0, label=key)
-    if prior and (found := prior_curve(source, resolve(quantity, source._median), x)):
+    if prior and (found := prior_curve(source, resolve(quantity, centre_of(source)), x)):
         curve, exact = found
         key = "Prior" if exact else "Prior (any height)"
         ax.plot(x, curve if exact else curve * density.max() / 3, "--", color=ACCENT, label=key)
@@ -121,9 +120,9 @@ def posterior(
     return ax
 
 
-def _chains(draws: Draws, quantity: str | Quantity) -> Array:
+def _chains(draws: Draws, quantity: Wanted) -> Array:
     need(draws, Draws)
-    if draws._weighted:
+    if are_weighted(draws):
         raise EstimationError("Weighted draws are not a chain. Look at their ess() instead.")
     return draws.values(quantity)
 
@@ -133,7 +132,7 @@ def _lines(ax: Axes, x: Array, rows: Array, alpha: float, width: float) -> None:
         ax.plot(x, row, color=_CHAIN_COLOURS[k % 7], alpha=alpha, linewidth=width)
 
 
-def trace(draws: Draws, quantity: str | Quantity, *, ax: Axes | None = None) -> Axes:
+def trace(draws: Draws, quantity: Wanted, *, ax: Axes | None = None) -> Axes:
     """Draw the values of a quantity in the order they were drawn, with a colour for each chain.
 
     Examples
@@ -152,7 +151,7 @@ def trace(draws: Draws, quantity: str | Quantity, *, ax: Axes | None = None) -> 
 
 
 def autocorrelation(
-    draws: Draws, quantity: str | Quantity, *, lags: int = 40, ax: Axes | None = None
+    draws: Draws, quantity: Wanted, *, lags: int = 40, ax: Axes | None = None
 ) -> Axes:
     """Draw each chain's correlation with itself, up to ``lags`` draws later.
 

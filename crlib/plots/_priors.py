@@ -9,22 +9,34 @@ import scipy
 
 from crlib._logspace import quiet
 from crlib._typing import Array
-from crlib.inference.bayes._summaries import Summaries
-from crlib.models._quantities import Parameter, Quantity
+from crlib.inference.bayes._sampled import SampledPosterior
+from crlib.inference.bayes._summaries import Summaries, engine_of
+from crlib.models._estimands import Estimand, Parameter
 from crlib.priors import Beta, Gamma, Normal, Uniform
 from crlib.priors._joint import Pool
-from crlib.priors._laws import Law
+from crlib.priors._laws import Law, log_density
 
 _DRAWS = 400_000
 
 
 @quiet
-def prior_curve(post: Summaries, quantity: Quantity, x: Array) -> tuple[Array, bool] | None:
+def prior_curve(post: Summaries, quantity: Estimand, x: Array) -> tuple[Array, bool] | None:
     """Return the prior at ``x`` and whether that is a true density, or None if it has no curve."""
     if not isinstance(quantity, Parameter):
         return None
-    joint, median = post._transport.joint, post._median
+    joint, median = engine_of(post).joint, engine_of(post).centre
     role, index = quantity.role, quantity.index
+    if role in ("hazard_ratio", "acceleration"):
+        name, sign = joint.layout.effect_names[index], 1 if role == "hazard_ratio" else -1
+        found = prior_curve(post, Parameter(name, "effect", index, True), sign * np.log(x))
+        return (found[0] / x, True) if found and found[1] else None
+    engine = engine_of(post)
+    if isinstance(engine, SampledPosterior) and role != "removal":
+        tied = any(block.tilt is not None for block in joint.blocks)
+        if quantity.name in engine.prior.laws and not (tied and role == "shape"):
+            return _of_law(engine.prior.laws[quantity.name], x, signed=quantity.signed)
+        if joint.weak:
+            return _weak(engine, quantity, x)
     if role == "removal":
         return None if joint.removal is None else _of_law(joint.removal, x, signed=False)
     blocks = joint.layout.blocks
@@ -43,7 +55,17 @@ def prior_curve(post: Summaries, quantity: Quantity, x: Array) -> tuple[Array, b
         return _of_law(law, x, signed=quantity.signed)
     # Shape and rate are tied together: draw a slice through the other's posterior median.
     at = (median.block_rate(b), x) if role == "shape" else (np.log(x), median.shapes[b])
-    return _relative(law._log_density(x) + prior.tilt(*at))
+    return _relative(log_density(law, x) + prior.tilt(*at))
+
+
+def _weak(engine: SampledPosterior, wanted: Parameter, x: Array) -> tuple[Array, bool] | None:
+    """Return the weak prior of a shape or a load factor. A rate's depends on the shape."""
+    if wanted.name in engine.joint.laws:
+        return _of_law(engine.joint.laws[wanted.name], x, signed=wanted.signed)
+    if wanted.role not in ("shape", "load") or wanted.signed:
+        return None
+    spread = engine.prior.spread[engine.coordinates.names.index(wanted.name)]
+    return scipy.stats.lognorm(spread).pdf(x), True
 
 
 def _relative(logs: Array) -> tuple[Array, bool]:
@@ -66,7 +88,7 @@ def _proper(law: Law) -> Any:
 
 def _of_law(law: Law, x: Array, *, signed: bool) -> tuple[Array, bool]:
     if (proper := _proper(law)) is None:
-        return _relative(law._log_density(x))
+        return _relative(log_density(law, x))
     return proper.pdf(x) / (1.0 if signed else proper.sf(0)), True
 
 

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from crlib import _checks
 from crlib.data import LifeData
+from crlib.data._lifedata import contents
 from crlib.display import colours
 from crlib.plots._canvas import GREY, age, canvas, literal, need
 
@@ -21,7 +22,8 @@ def timeline(
     """Draw each record as a line that ends in a mark for its outcome.
 
     Records are sorted by age at exit. Sequential data have one line for each system. The life
-    before a late entry is dotted, and a record of several units is marked with their number.
+    before a late entry is dotted, and a record of several units is marked with their number. A
+    failure that was found at an inspection lies somewhere on a thick line.
 
     Parameters
     ----------
@@ -42,11 +44,11 @@ def timeline(
     need(data, LifeData)
     colour, most = colours(data.causes), _checks.whole(most, "most")
     present = np.flatnonzero(data.count)
-    if data._system is None:
+    if (system := contents(data).system) is None:
         present = present[np.argsort(data.time[present], kind="stable")]
         lines, name = np.arange(len(present)), "Record, by age at exit"
     else:
-        lines, name = data._system[present], "System"
+        lines, name = system[present], "System"
     total = int(lines[-1]) + 1
     kept = np.isin(lines, np.linspace(0, total - 1, min(most, total)).round())
     rows, y = present[kept], lines[kept] + 1
@@ -59,6 +61,10 @@ def timeline(
     )
     size = float(np.clip(200 / min(most, total), 3, 6))
     ax.hlines(y, entry, time, color=GREY, linewidth=size / 5)
+    if (after := contents(data).after) is not None:
+        found = ~np.isnan(after[rows])
+        ends = after[rows][found], time[found]
+        ax.hlines(y[found], *ends, colors=GREY, alpha=0.5, linewidth=size, label="failed within")
     if (late := entry > 0).any():
         ax.hlines(
             y[late],

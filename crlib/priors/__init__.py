@@ -5,6 +5,7 @@ from crlib.priors._conjugate import gamma_dirichlet, independent, matching, vagu
 from crlib.priors._e_bayes import e_bayes
 from crlib.priors._laws import Beta, Gamma, Normal, Uniform
 from crlib.priors._objective import jeffreys, reference
+from crlib.priors._weak import weak
 
 __all__ = [
     "Beta",
@@ -19,4 +20,5 @@ __all__ = [
     "matching",
     "reference",
     "vague",
+    "weak",
 ]

@@ -12,7 +12,7 @@ from crlib._logspace import quiet
 from crlib.data._labels import label
 from crlib.models._layout import Layout
 from crlib.models._params import flatten
-from crlib.models._structures import Structure
+from crlib.models._structures import Structure, point_for
 from crlib.priors._joint import BlockPrior, Joint
 from crlib.priors._laws import Beta, Gamma, Law, Uniform
 
@@ -28,7 +28,7 @@ class Prior(ABC):
 
     #: Whether the rule was derived from the information in a complete sample.
     _from_complete_samples = False
-    _sets_rates = False
+    _sets_rates = _is_weak = False
 
     def __init__(self, description: str, laws: Mapping[str, Any]) -> None:
         self._laws: dict[str, Law] = flatten(laws)
@@ -57,7 +57,10 @@ class Prior(ABC):
                 f"{self!r} gives a prior to {unknown}, but here it can give one only to {settable}."
             )
         notes: list[str] = []
-        blocks = tuple(self._complete(layout, b, notes) for b in range(len(layout.blocks)))
+        build = self._block if self._is_weak else self._complete
+        blocks = tuple(build(layout, b, notes) for b in range(len(layout.blocks)))
+        loose = layout.free_names if self._is_weak else layout.effect_names
+        laws = {name: law for name in loose if (law := self._law(name)) is not None}
         removal = None
         if removals:
             half = 0.5 if self._from_complete_samples else 1.0
@@ -65,13 +68,16 @@ class Prior(ABC):
             if not isinstance(law, Beta):
                 raise EstimationError(f"{_REMOVAL} takes a cr.priors.Beta prior, not {law!r}.")
             removal = law
-        return Joint(layout, blocks, removal, tuple(dict.fromkeys(notes)))
+        said = tuple(dict.fromkeys(notes))
+        return Joint(
+            layout, blocks, removal, said, laws, self._is_weak, self._from_complete_samples
+        )
 
     def _complete(self, layout: Layout, b: int, notes: list[str]) -> BlockPrior:
         """Return a block's prior, with a law for each parameter that the rule leaves open."""
         prior, block = self._block(layout, b, notes), layout.blocks[b]
         laws = dict(prior.laws)
-        if block.baseline._free_shape and block.shape_name not in laws:
+        if block.family.free_shape and block.shape_name not in laws:
             flat = Uniform() if block.baseline.shape_domain == "real" else Gamma(0, 0)
             laws[block.shape_name] = self._or_default(block.shape_name, flat, notes)
         if layout.load_sharing:
@@ -90,13 +96,24 @@ class Prior(ABC):
         """Return the log of the prior density at ``params``, up to an added constant.
 
         The density is with respect to the free parameters: the shapes, each cause's rate, and any
-        load factor or removal probability. ``params`` is as for ``model.at``.
+        effects, load factor or removal probability. ``params`` is as for ``model.at``.
         """
-        point = model.at(params)._point
-        return float(self._lay(point.layout, point.removal_logit is not None).log_density(point))
+        point = point_for(model, params, {})
+        joint = self._lay(point.layout, point.removal_logit is not None)
+        if joint.weak or len(joint.laws) < len(point.effects):
+            raise EstimationError(
+                "The weak prior, which every effect has unless it is given another, takes its "
+                "scale from the data. Without them it has no density."
+            )
+        return float(joint.log_density(point))
 
     def __repr__(self) -> str:
         return self._description
+
+
+def lay(prior: Prior, layout: Layout, removals: bool) -> Joint:
+    """Return the prior of every parameter of a layout."""
+    return prior._lay(layout, removals)
 
 
 def by_cause(given: _T | Mapping[Any, _T], layout: Layout, name: str) -> list[_T]:
@@ -111,8 +128,9 @@ def by_cause(given: _T | Mapping[Any, _T], layout: Layout, name: str) -> list[_T
 
 def need_shares(prior: Prior, layout: Layout) -> None:
     """Refuse a model that has no total rate for this prior to describe."""
-    if not (len(layout.blocks) == 1 and layout.blocks[0].baseline._proportional):
+    if not (len(layout.blocks) == 1 and layout.blocks[0].family.proportional) or layout.design:
         raise EstimationError(
             f"{prior!r} describes a total rate and each cause's share of it, which exist only if "
-            "the causes' hazards are proportional. Use cr.priors.independent or cr.priors.vague."
+            "the causes' hazards are proportional and there are no covariates. Use "
+            "cr.priors.independent, cr.priors.vague or cr.priors.weak."
         )

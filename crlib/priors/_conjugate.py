@@ -22,11 +22,14 @@ def halves(layout: Layout, b: int, total: Gamma) -> tuple[Pool, ...]:
 
 class _Vague(Prior):
     def _block(self, layout: Layout, b: int, notes: list[str]) -> BlockPrior:
-        return BlockPrior(halves(layout, b, Gamma(0, 0)))
+        block = layout.blocks[b]
+        if block.family.proportional and layout.design is None:
+            return BlockPrior(halves(layout, b, Gamma(0, 0)))
+        return BlockPrior(tuple(Pool.alone(k, Gamma(0, 0)) for k in block.members))
 
 
 def vague(**laws: Any) -> Prior:
-    r"""Return the default prior, which applies to every model and is free of units.
+    r"""Return the default prior of an exact posterior. It suits every model, and is free of units.
 
     Each rate :math:`\lambda` has density :math:`1/\lambda`. Where causes share a shape, that is the
     total rate, and the shares :math:`p_k` are Dirichlet with every number :math:`1/2`:
@@ -40,12 +43,12 @@ def vague(**laws: Any) -> Prior:
 
     For Marshall–Olkin models with a Weibull or a known shape this is Jeffreys' prior for a complete
     sample. For Lindley risks it is the non-informative prior of Nie and Gui (2019). It is improper,
-    so ``posterior`` checks that the posterior is not.
+    so ``posterior`` checks that the posterior is not. Effects of covariates have the `weak` prior.
 
     Parameters
     ----------
     **laws
-        Other priors for ``shape``, ``load_factor`` or ``removal_probability``.
+        Other priors for ``shape``, ``load_factor``, ``effect`` or ``removal_probability``.
     """
     return _Vague("vague(", laws)
 
@@ -61,7 +64,7 @@ class _Independent(Prior):
                 raise ValueError(
                     f"{name} has no prior. Give one, as in rate=cr.priors.Gamma(2, 1)."
                 )
-            if block.baseline._proportional and not isinstance(law, Gamma):
+            if block.family.proportional and not isinstance(law, Gamma):
                 raise EstimationError(
                     f"{name} multiplies the hazard, so it takes a cr.priors.Gamma prior, "
                     f"not {law!r}."
@@ -159,7 +162,7 @@ class _Matching(Prior):
     def _block(self, layout: Layout, b: int, notes: list[str]) -> BlockPrior:
         need_shares(self, layout)
         size = len(layout.causes)
-        if size != 3 or layout.blocks[b].baseline._free_shape:
+        if size != 3 or layout.blocks[b].family.free_shape:
             notes.append("The matching prior was derived for three rates and a known shape.")
         return BlockPrior(halves(layout, b, Gamma((size - 1) / 2, 0)))
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
 import numpy as np
 
-from crlib import _checks
+from crlib import _checks, _rules
 from crlib._errors import EstimationError
 from crlib._typing import Array, Number
 from crlib.models._layout import Layout
@@ -34,7 +33,8 @@ class GammaFamily(Law):
     def _kernel(self, x: Array) -> NoReturn:
         raise EstimationError(
             "E-Bayes averages posteriors, not priors, so it has no prior density and cannot be "
-            "sampled by a chain or approximated. Its own summaries and draws are exact."
+            "sampled by a chain or approximated. Its own summaries and draws are exact, but need "
+            "exact ages with no cutoffs."
         )
 
     def nodes(
@@ -51,18 +51,15 @@ class GammaFamily(Law):
         exposure, failures = (np.asarray(x)[..., None, None] for x in (exposure, failures))
         span = np.log1p(self.c / exposure)
         extra = np.max(2 * span * np.sqrt(failures + 4))  # each gamma is 1/√n wide
-        (a, a_weights), (u, weights) = _legendre(order), _legendre(int(min(order + extra, 1000)))
+        (a, a_weights), (u, weights) = (
+            _rules.legendre(order),
+            _rules.legendre(int(min(order + extra, 1000))),
+        )
         fraction = np.expm1(span * u) / np.expm1(span)
         tilt = {"uniform": 1.0, "increasing": fraction, "decreasing": 1 - fraction}[self.hyperprior]
         weights = a_weights[:, None] * weights * np.exp(span * u) * tilt
         total = weights.sum(axis=(-2, -1), keepdims=True)
         return a[:, None] + failures, exposure * np.exp(span * u), weights / total
-
-
-@functools.cache
-def _legendre(size: int) -> tuple[Array, Array]:
-    nodes, weights = np.polynomial.legendre.leggauss(size)
-    return (nodes + 1) / 2, weights / 2
 
 
 class _EBayes(Prior):
@@ -74,7 +71,12 @@ class _EBayes(Prior):
 
     def _block(self, layout: Layout, b: int, notes: list[str]) -> BlockPrior:
         block = layout.blocks[b]
-        if block.baseline._free_shape or not block.baseline._proportional or layout.load_sharing:
+        if (
+            block.family.free_shape
+            or not block.family.proportional
+            or layout.load_sharing
+            or layout.design
+        ):
             raise EstimationError(
                 "E-Bayes needs each rate's posterior to be a gamma, so the rates must be the only "
                 "unknowns and must multiply the hazard. Use cr.Exponential(), or fix the shape."

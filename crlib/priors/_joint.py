@@ -12,7 +12,7 @@ from crlib._logspace import log_expit, log_sum
 from crlib._typing import Array
 from crlib.models._layout import Layout
 from crlib.models._point import Point
-from crlib.priors._laws import Beta, Gamma, Law
+from crlib.priors._laws import Beta, Law, log_density, log_rate_density
 
 #: A further factor in the prior, on the log scale, given the log total rate and the shape.
 Tilt: TypeAlias = Callable[[Array, Array], Array]
@@ -47,10 +47,7 @@ class Pool:
         """Return the log density with respect to the causes' rates."""
         rates = [point.log_rates[stick.cause] for stick in self.sticks]
         total = log_sum(rates)
-        if isinstance(self.law, Gamma):  # stays finite where the rate itself underflows
-            result = (self.law.a - 1) * total - (self.law.b * np.exp(total) if self.law.b else 0)
-        else:
-            result = self.law._log_density(np.exp(total))
+        result = log_rate_density(self.law, total) - total
         for i, (_, a, b) in enumerate(self.sticks[:-1]):
             left, later = log_sum(rates[i:]), log_sum(rates[i + 1 :])
             result = result + (a - 1) * (rates[i] - left) + (b - 1) * (later - left) - left
@@ -74,6 +71,11 @@ class Joint:
     blocks: tuple[BlockPrior, ...]
     removal: Beta | None
     notes: tuple[str, ...]
+    #: The laws that no block holds: those of effects and, under a weak prior, all that were given.
+    laws: Mapping[str, Law]
+    #: Whether whatever has no law takes the weak prior. Effects always do.
+    weak: bool
+    from_complete_samples: bool
 
     def log_density(self, point: Point) -> Array:
         """Return the log density, up to a constant, with respect to the free parameters."""
@@ -82,9 +84,11 @@ class Joint:
             total = total + sum(pool.log_density(point) for pool in prior.pools)
             for name, law in prior.laws.items():
                 load = point.log_load if name == "load_factor" else None
-                total = total + law._log_density(point.shapes[b] if load is None else np.exp(load))
+                total = total + log_density(law, point.shapes[b] if load is None else np.exp(load))
             if prior.tilt is not None:
                 total = total + prior.tilt(point.block_rate(b), point.shapes[b])
         if self.removal is not None and point.removal_logit is not None:
-            total = total + self.removal._log_density(np.exp(log_expit(point.removal_logit)))
+            total = total + log_density(self.removal, np.exp(log_expit(point.removal_logit)))
+        for name, effect in zip(self.layout.effect_names, point.effects, strict=True):
+            total = total + log_density(self.laws[name], effect)
         return total

@@ -20,9 +20,21 @@ class Law(ABC):
     @abstractmethod
     def _kernel(self, x: Array) -> Array: ...
 
-    def _log_density(self, x: Array) -> Array:
-        low, high = self._range
-        return np.where((low <= x) & (x <= high), self._kernel(x), -np.inf)
+
+def support(law: Law) -> tuple[float, float]:
+    """Return the least and greatest values that a law allows."""
+    return law._range
+
+
+def log_kernel(law: Law, x: Array) -> Array:
+    """Return the log density, up to a constant, at values that the law allows."""
+    return law._kernel(x)
+
+
+def log_density(law: Law, x: Array) -> Array:
+    """Return the log density, up to a constant, at any values."""
+    low, high = law._range
+    return np.where((low <= x) & (x <= high), law._kernel(x), -np.inf)
 
 
 @dataclass(frozen=True)
@@ -107,7 +119,7 @@ class Uniform(Law):
 
 @dataclass(frozen=True)
 class Normal(Law):
-    r"""A normal prior, for a Gompertz shape of either sign.
+    r"""A normal prior, for a Gompertz shape of either sign or for the effect of a term.
 
     With ``mean`` :math:`\mu` and ``sd`` :math:`\sigma`,
 
@@ -131,3 +143,34 @@ class Normal(Law):
 
     def _kernel(self, x: Array) -> Array:
         return np.asarray(-(((x - self.mean) / self.sd) ** 2) / 2)
+
+
+def log_rate_density(law: Law, log_rate: Array) -> Array:
+    """Return the log density of the log of a rate, even where the rate would underflow."""
+    if isinstance(law, Gamma):
+        return np.asarray(law.a * log_rate - (law.b * np.exp(log_rate) if law.b else 0))
+    return np.asarray(log_density(law, np.exp(log_rate)) + log_rate)
+
+
+def is_proper(law: Law) -> bool:
+    """Say whether a law has a finite integral."""
+    match law:
+        case Gamma(a, b) | Beta(a, b):
+            return bool(a and b)
+        case Uniform(low, high):
+            return bool(np.isfinite(high - low))
+    return True
+
+
+def smoothed(law: Law, least: float) -> Law:
+    """Return a like law with no edge above ``least``, so that a search can find its peak."""
+    if law._range[0] <= least and law._range[1] == np.inf:
+        return law
+    match law:
+        case Gamma(a, b) if a and b:
+            return Normal(a / b, np.sqrt(a) / b)
+        case Beta(a, b) if a and b:
+            return Normal(a / (a + b), np.sqrt(a * b / (a + b + 1)) / (a + b))
+        case Uniform(low, high) if is_proper(law):
+            return Normal((low + high) / 2, (high - low) / np.sqrt(12))
+    return Uniform()

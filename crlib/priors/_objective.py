@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from crlib import _rules
 from crlib._errors import EstimationError
 from crlib._typing import Array
 from crlib.baselines import Gompertz, Lindley, Weibull
@@ -37,8 +38,8 @@ def _lindley_tilt(log_rate: Array, shape: Array) -> Array:
 @functools.cache
 def _gompertz_spread() -> Callable[[Array], Array]:
     """Return log sd(shape · T) as a function of log(rate/shape), by quadrature."""
-    ratio, clock = np.linspace(-40, 40, 801), np.arange(-36, 4, 0.2)
-    weights = 0.2 * np.exp(clock - np.exp(clock))
+    ratio, (clock, log_weights) = np.linspace(-40, 40, 801), _rules.exponential(0.2, -36, 4)
+    weights = np.exp(log_weights)
     ages = np.logaddexp(0, clock - ratio[:, None])
     spread = (ages - (ages @ weights)[:, None]) ** 2 @ weights
     return scipy.interpolate.CubicSpline(ratio, np.log(spread) / 2)
@@ -87,6 +88,11 @@ class _Reference(Prior):
             )
 
     def _block(self, layout: Layout, b: int, notes: list[str]) -> BlockPrior:
+        if layout.design is not None:
+            raise EstimationError(
+                f"{self!r} was derived for units that are alike, and this model has covariates. "
+                "Use cr.priors.weak() or cr.priors.vague()."
+            )
         self._check_names(layout)
         block = layout.blocks[b]
         baseline, shape = block.baseline, block.shape_name
@@ -97,7 +103,7 @@ class _Reference(Prior):
         pools = (Pool(Gamma(0, 0), self._sticks(layout, block.members)),)
         if type(baseline) is Lindley:
             return BlockPrior(pools, tilt=_lindley_tilt)
-        if baseline._proportional and not (baseline._free_shape and self._law(shape) is None):
+        if block.family.proportional and not (block.family.free_shape and self._law(shape) is None):
             return BlockPrior(pools)
 
         rate = self._order("total_rate")

@@ -33,6 +33,9 @@ _NUMBER = {
     for mark, other in _OTHER.items()
 }
 _WHOLE = re.compile(r"\+?(\d{1,15})(?:[.,]0*)?")
+#: What people and programs write where there is no number, and where there is no limit.
+_EMPTY = re.compile(r"|n/?a|n\.a\.|nan|null|<na>|#n/a|[-–—]+|[*.]")
+_ENDLESS = re.compile(r"([+-]?)(inf(inity)?|∞)")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
 
@@ -60,6 +63,18 @@ def any_number(cell: Any) -> float | None:
     """Return a cell's number under the first decimal mark that fits, or else None."""
     found = (value(_figures(cell), mark) for mark in _OTHER)
     return next((each for each in found if each is not None), None)
+
+
+def stands_empty(cell: Any) -> bool:
+    """Say whether a cell is empty, or has a mark such as "N/A" in place of a number."""
+    return bool(_EMPTY.fullmatch(fold(cell)))
+
+
+def bound(cell: Any) -> Any:
+    """Return a cell that need not have an age: None for an empty one, and Inf as a number."""
+    if endless := _ENDLESS.fullmatch(_figures(cell).casefold()):
+        return 0.0 if endless[1] == "-" else np.inf
+    return None if stands_empty(cell) else cell
 
 
 def seconds(cell: Any) -> float | None:

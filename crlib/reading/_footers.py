@@ -14,16 +14,20 @@ import numpy as np
 from crlib._errors import DataError, doubt
 from crlib._typing import Array
 from crlib.reading._cells import fold, tidy
-from crlib.reading._table import SUMMARY_WORD, Table
+from crlib.reading._found_columns import SUMMARY_WORD, FoundColumns
 
 
 def question_footers(
-    table: Table,
+    table: FoundColumns,
     numbers: Mapping[str, Array],
     labels: Mapping[str, Sequence[str]],
     keep: Collection[Any],
+    schedule: Collection[float],
 ) -> None:
-    """Refuse a row whose words and sums both make it a summary, and warn if only one does."""
+    """Refuse a row whose words and sums both make it a summary, and warn if only one does.
+
+    ``schedule`` has the ages of inspections, which are often sums and means of one another.
+    """
     # A word that the rows share, as "MAX-1" and "MAX-2" do, is more likely a name.
     repeats = Counter(map(_unnumbered, table.titles.values()))
     name = _unnumbered(table.titles.get(0, ""))
@@ -54,6 +58,7 @@ def question_footers(
             rare = all(column.count(text) == 1 for text, column in own)
             each = [a or (b and bare) for a, b in zip(sums, means, strict=True)]
             found = (bare or rare) and at_foot and position > 2 and bool(each) and all(each)
+            found &= not any(column[position] in schedule for column in numbers.values())
         else:
             found = odd and (any(sums) or (bare and at_foot and any(means)))
         if found:
@@ -75,7 +80,7 @@ def _title(cells: Sequence[Any]) -> str | None:
     return next(filter(SUMMARY_WORD.search, map(fold, cells)), None)
 
 
-def _stands_out(table: Table, position: int, summaries: Collection[int]) -> bool | None:
+def _stands_out(table: FoundColumns, position: int, summaries: Collection[int]) -> bool | None:
     """Say whether one of the last rows breaks a pattern that the other columns follow above it.
 
     The answer is None if they follow none.
@@ -106,7 +111,8 @@ class _Figures:
 
     def __init__(self, numbers: Mapping[str, Array], breaks: list[int]) -> None:
         self._breaks = [-1, *breaks]
-        self._columns = [(x, np.r_[0, np.nancumsum(x)]) for x in numbers.values()]
+        finite = [np.where(np.isinf(x), np.nan, x) for x in numbers.values()]
+        self._columns = [(x, np.r_[0, np.nancumsum(x)]) for x in finite]
         #: The positions of the rows that have been found to be no records.
         self.summaries: list[int] = []
 

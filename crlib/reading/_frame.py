@@ -13,10 +13,11 @@ from crlib._errors import DataError, doubt
 from crlib.data._columns import Rows
 from crlib.data._labels import listed
 from crlib.reading import _cells
+from crlib.reading._covariates import holds_numbers
 from crlib.reading._durations import in_unit
 from crlib.reading._footers import question_footers
-from crlib.reading._sources import grids
-from crlib.reading._table import Table, extract
+from crlib.reading._found_columns import FoundColumns, extract
+from crlib.reading._sources import views
 from crlib.reading._unused import role
 
 if TYPE_CHECKING:
@@ -44,48 +45,82 @@ def frame(
     dates: list[str],
     spellings: list[str],
     how: Reading,
-) -> tuple[pd.DataFrame, dict[str, list[Any]]]:
-    """Return the wanted columns, and the cells of any others that may bear on the answer."""
+    bounds: Sequence[str] = (),
+    covariates: Sequence[str] = (),
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, list[Any]]]:
+    """Return the wanted columns, the covariates, and any other cells that may bear on the answer.
+
+    ``bounds`` are those of the ``numbers`` that may be empty or infinite.
+    """
     import pandas as pd
 
     wanted = [*numbers, *labels, *dates]
-    if not wanted or not all(np.isscalar(name) and _cells.fold(name) for name in wanted):
+    if not wanted or not all(np.isscalar(n) and _cells.fold(n) for n in [*wanted, *covariates]):
         raise ValueError("Name each column by its heading. For arrays of values, use cr.LifeData.")
-    if len(set(map(_cells.fold, wanted))) < len(wanted):
-        raise DataError(f"One column is asked for twice among {wanted}.")
+    for names in (wanted, covariates):  # An age at entry, say, can be a covariate as well.
+        if len(set(map(_cells.fold, names))) < len(names):
+            raise DataError(f"One column is asked for twice among {names}.")
+    further = [name for name in covariates if name not in wanted]
     if how.decimal is not None:
         _checks.choice(how.decimal, "decimal", (".", ","))
     keep, ignored = set(listed(how.keep)), set(map(_cells.fold, listed(how.ignore)))
     table = extract(
-        grids(source, how.sheet, how.encoding, how.delimiter),
-        wanted,
+        views(source, how.sheet, how.encoding, how.delimiter),
+        [*wanted, *further],
         numbers,
         set(listed(how.skip)),
         keep,
         lambda heading: _cells.fold(heading) not in ignored and role(heading),
+        [*bounds, *further],
     )
     index = pd.Index(table.index, name="row", tupleize_cols=False)
     rows = Rows(index.to_series())
     typed = {name: table.cells[name] for name in numbers}
+    typed |= {name: list(map(_cells.bound, typed[name])) for name in bounds}
     if how.unit is not None:
         typed = in_unit(typed, how.unit, rows)
-    figures = _cells.numbers(typed, rows, how.decimal, table.grid.delimiter)
+    kept = _with_own_types(source, table, covariates)
+    others = {name: table.cells[name] for name in covariates if name not in kept}
+    measured = {
+        name: [None if _cells.stands_empty(cell) else cell for cell in cells]
+        for name, cells in others.items()
+        if holds_numbers(name, cells, rows)
+    }
+    every = _cells.numbers(measured | typed, rows, how.decimal, table.raw.delimiter)
+    figures = {name: every[name] for name in numbers}
     texts = {name: _cells.labels(table.cells[name], spellings) for name in labels}
-    question_footers(table, figures, texts, keep)
+    groups = {name: _cells.labels(cells) for name, cells in others.items() if name not in every}
+    ages, uses = np.unique([figures[name] for name in bounds], return_counts=True)
+    question_footers(table, figures, texts, keep, set(ages[(uses > 1) & np.isfinite(ages)]))
     _question_merged(table, numbers, keep, rows)
-    _question_encoding(table, texts.values(), spellings)
+    _question_encoding(table, [*texts.values(), *groups.values()], spellings)
 
     result = pd.DataFrame(figures | texts, index=index)
     for name in dates:
         tidied = [_cells.tidy(c) or None if isinstance(c, str) else c for c in table.cells[name]]
         result[name] = np.array(tidied, dtype=object)
-    return result, table.unused
+    found = every | {name: [t or None for t in each] for name, each in groups.items()} | kept
+    return result, pd.DataFrame({name: found[name] for name in covariates}, index), table.unused
 
 
-def _question_merged(table: Table, numbers: list[str], keep: Collection[Any], rows: Rows) -> None:
+def _with_own_types(source: Any, table: FoundColumns, names: Sequence[str]) -> dict[str, Any]:
+    """Return the columns to which a DataFrame gives a type other than text, such as categories."""
+    import pandas as pd
+
+    types = {n: source.dtypes.iloc[table.places[n]] for n in names if hasattr(source, "dtypes")}
+    return {
+        name: pd.Series(table.cells[name], dtype=dtype).array
+        for name, dtype in types.items()
+        if dtype.kind in "biuf" or isinstance(dtype, pd.CategoricalDtype)
+    }
+
+
+def _question_merged(
+    table: FoundColumns, numbers: list[str], keep: Collection[Any], rows: Rows
+) -> None:
     """Warn of rows that borrow a number: two modes of one unit are often laid out so."""
     places = {table.places[name] for name in numbers}
-    if spans := [(top + 1, bottom + 1) for k, top, bottom in table.grid.merged() if k in places]:
+    if spans := [(top + 1, bottom + 1) for k, top, bottom in table.raw.merged() if k in places]:
         index, lower = np.array(table.index), np.zeros(len(table.index), bool)
         for start, stop in np.searchsorted(index, spans):
             lower[start:stop] = True
@@ -97,8 +132,10 @@ def _question_merged(table: Table, numbers: list[str], keep: Collection[Any], ro
         )
 
 
-def _question_encoding(table: Table, columns: Iterable[list[str]], spellings: list[str]) -> None:
-    if not (guess := table.grid.guessed_encoding):
+def _question_encoding(
+    table: FoundColumns, columns: Iterable[list[str]], spellings: list[str]
+) -> None:
+    if not (guess := table.raw.guessed_encoding):
         return
     for found in columns:
         if odd := next((t for t in found if not t.isascii() and t not in spellings), None):

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from crlib._errors import DataError
-from crlib.reading._grid import SAVE_AGAIN, Grid, Row
+from crlib.reading._raw_rows import SAVE_AGAIN, RawRows, Row
 from crlib.reading._workbook import sheets
 
 MOST_BYTES = 100_000_000
@@ -31,13 +31,13 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp850")
 
 
-def grids(
+def views(
     source: Any, sheet: str | None, encoding: str | None, delimiter: str | None
-) -> Iterator[Grid]:
+) -> Iterator[RawRows]:
     """Yield the ways to see a source, the likeliest first."""
     if hasattr(source, "itertuples"):
         _limit_rows(len(source))
-        yield Grid(partial(_frame_rows, source))
+        yield RawRows(partial(_frame_rows, source))
         return
     content = _content(source)
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
@@ -54,7 +54,7 @@ def grids(
         clean = text.replace("\ufeff", "").rstrip("\x1a")  # \x1a ended a file under DOS
         declared = re.match(r'"?sep=(.)', clean, re.IGNORECASE)
         for each in delimiter or (declared[1] if declared else ",;\t|"):
-            yield Grid(partial(_text_rows, clean, each), each, guessed_encoding=guess)
+            yield RawRows(partial(_text_rows, clean, each), each, guessed_encoding=guess)
 
 
 def _limit_rows(rows: int) -> None:

@@ -21,12 +21,13 @@ _HEADINGS = {
         r"|(of|n|no|num|number|count|qty|quantity) .+|multiplicity|copies|inspected|tested"
         r"|anzahl|menge|stuck(zahl)?|nombre|quantite|effectif|cantidad|quantidade|aantal|antal"
     ),
+    "cutoff": r"(cut ?off|right ?trunc\w*)( age| time)?",
     "entry": (
         r".*\b(entry\w*|enter(ed)?|t?start(ed|ing|time|age)?|begin(ning)?|(left)?trunc\w*)\b.*"
         r"|(initial|prior) (age|time|hours|cycles|miles)|(age|time|hours) (in|from)|from|t0|time0"
         r"|eintritt\w*|beginn|debut|entree|inicio|entrada"
     ),
-    "inspection": r"(last|previous) (good|ok|seen working|inspect\w*).*|lower( \w+)?|left|t?low",
+    "after": r"(last|previous) (good|ok|seen working|inspect\w*).*|lower( \w+)?|left|t?low|after",
     "status": (
         r".*(status|state|cens|susp|event|fail|outcome|result|cause|mode\b|zustand|etat|estado).*"
         r"|delta|indicator|condition|dead|death|died|f (or )?s"
@@ -50,7 +51,7 @@ def _kind(heading: str, cells: Sequence[Any]) -> str | None:
 def question_numbers(
     unused: Mapping[str, Sequence[Any]], settled: Collection[str | None], time: Array | None
 ) -> None:
-    """Warn of what looks like counts, ages at entry or earlier inspections, unless ``settled``."""
+    """Warn of what looks like counts, entries, inspections or cutoffs, unless ``settled``."""
     for heading, cells in unused.items():
         kind = _kind(heading, cells)
         if kind in settled or kind == "status" or not np.any((x := _numbers(cells)) > 0):
@@ -58,13 +59,15 @@ def question_numbers(
         if kind == "count":
             problem = "numbers of units, but each row is read as one unit"
             likely = _like_counts(heading, x[~np.isnan(x)])
+        elif kind == "cutoff":
+            problem = "ages by which units had to fail to be recorded, but none is allowed for"
+            likely = time is None or not np.any(x < time)
         else:
             problem = "ages at entry, but every unit is read as watched from new"
             likely = time is None or bool(np.mean(x[x > 0] < time[x > 0]) >= 0.5)
         advice = f"If so, {'read it too' if time is None else f'pass {kind}={heading!r}'}"
-        if kind == "inspection":
+        if kind == "after":
             problem = "the inspections before failures, but each failure's age is read as exact"
-            advice = "crlib cannot fit failures that are known only to lie in an interval"
         if likely:
             doubt(
                 f"The column {heading!r} is not used. It looks like {problem}. {advice}. If it is "

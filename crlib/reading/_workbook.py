@@ -12,15 +12,15 @@ from typing import Any
 
 from crlib._errors import DataError
 from crlib.reading._cells import fold, tidy
-from crlib.reading._grid import SAVE_AGAIN, Grid, Row
+from crlib.reading._raw_rows import SAVE_AGAIN, RawRows, Row
 
 _MERGED = re.compile(rb"""mergeCell\s[^>]*?ref=["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)["']""")
 
 
-def sheets(content: bytes, wanted: str | None, most_bytes: int) -> Iterator[Grid]:
+def sheets(content: bytes, wanted: str | None, most_bytes: int) -> Iterator[RawRows]:
     """Yield the wanted sheet, or all of them, unless they unpack to over ``most_bytes``."""
     try:
-        import openpyxl
+        from openpyxl.reader.excel import ExcelReader
     except ModuleNotFoundError as error:
         raise ModuleNotFoundError(
             "Reading .xlsx needs openpyxl. Run pip install openpyxl, or save the sheet as CSV.",
@@ -28,8 +28,10 @@ def sheets(content: bytes, wanted: str | None, most_bytes: int) -> Iterator[Grid
         ) from error
 
     def load(*, data_only: bool) -> Any:
+        reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=data_only)
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+            reader.read()
+        return reader
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -38,7 +40,10 @@ def sheets(content: bytes, wanted: str | None, most_bytes: int) -> Iterator[Grid
                     f"The workbook unpacks to above the limit of {most_bytes / 1e6:g} "
                     "MB. Save the sheet that is needed as CSV."
                 )
-        values, formulas = load(data_only=True), load(data_only=False)
+        reader = load(data_only=True)
+        values, formulas = reader.wb, load(data_only=False).wb
+        with warnings.catch_warnings(action="ignore"):
+            parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
     except DataError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -48,17 +53,16 @@ def sheets(content: bytes, wanted: str | None, most_bytes: int) -> Iterator[Grid
     if not chosen:
         raise DataError(f"There is no sheet {wanted!r}. The sheets are {names}.")
     for name in chosen:
-        merged = cache(partial(_merged, values[name]))
+        merged = cache(partial(_merged, reader.archive, parts[name]))
         rows = partial(_sheet_rows, values[name], formulas[name], merged)
-        yield Grid(rows, sheet=name, merged=merged)
+        yield RawRows(rows, sheet=name, merged=merged)
 
 
-def _merged(sheet: Any) -> list[tuple[int, int, int]]:
+def _merged(archive: zipfile.ZipFile, part: str) -> list[tuple[int, int, int]]:
     """List the cells that span rows. openpyxl does so only if it loads a sheet whole."""
     from openpyxl.utils import column_index_from_string
 
-    with sheet._get_source() as file:
-        found = _MERGED.findall(file.read())
+    found = _MERGED.findall(archive.read(part))
     spans = [(column_index_from_string(k.decode()) - 1, int(a), int(b)) for k, a, b in found]
     return [span for span in spans if span[1] < span[2]]
 

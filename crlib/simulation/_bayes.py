@@ -11,13 +11,15 @@ from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._typing import Array
 from crlib.inference._models import Model
-from crlib.inference.bayes._losses import Linex, Loss, as_loss
-from crlib.models._likelihood import Likelihood
+from crlib.inference.bayes._exact import can_be_exact
+from crlib.inference.bayes._losses import Linex, Loss, Rule
+from crlib.models._block_likelihood import BlockLikelihood
+from crlib.models._estimands import Estimand
 from crlib.models._point import Point
-from crlib.models._quantities import Quantity, resolve
 from crlib.priors import Prior, vague
+from crlib.priors._base import lay
 from crlib.simulation._estimator import Estimator, Runs, attempt, checked_model
-from crlib.simulation._grids import Grids, Tabulated
+from crlib.simulation._posteriors import BatchPosteriors, Tabulated
 
 #: Nodes to a curve: at first, and then for the runs that needed more.
 _SIZES = (49, 73, 145)
@@ -35,7 +37,8 @@ class Bayes(Estimator):
     Parameters
     ----------
     prior : one of `crlib.priors`, optional
-        The default is `crlib.priors.vague`.
+        The default is `crlib.priors.vague`. With inspections, cutoffs or covariates, where every
+        run uses ``model.posterior``, `crlib.priors.weak` is safer and quicker.
     loss : {"squared", "absolute"}, `Linex` or `Entropy`
     interval : {"equal-tailed", "hpd", None}
     model : model, optional
@@ -51,7 +54,7 @@ class Bayes(Estimator):
     def __post_init__(self) -> None:
         if not isinstance(self.prior, Prior):
             raise TypeError(f"prior must be like cr.priors.jeffreys(), not {self.prior!r}.")
-        as_loss(self.loss)
+        Rule(self.loss)
         checked_model(self.model)
         if self.interval is not None:
             _checks.choice(self.interval, "interval", ("equal-tailed", "hpd"))
@@ -60,15 +63,17 @@ class Bayes(Estimator):
     def _apply(self, runs: Runs) -> Array:
         likelihood, result = runs.likelihood(self.model), runs.blank()
         removals = bool(np.all(sum(likelihood.removal_trials())))
-        joint = self.prior._lay(likelihood.layout, removals)
-        quantities = [resolve(each, _example(likelihood, removals)) for each in runs.quantities]
+        joint = lay(self.prior, likelihood.layout, removals)
+        quantities = runs.estimands(self.model, Point.example(likelihood.layout, removals=removals))
+        exact = isinstance(likelihood, BlockLikelihood) and can_be_exact(likelihood, joint)
         needed = result[:, : 3 if self.interval else 1]
-        for size in _SIZES:
+        for size in _SIZES if exact else ():
+            assert isinstance(likelihood, BlockLikelihood)
             rows = np.flatnonzero(np.isnan(needed).any(axis=(0, 1)))
             for part in np.array_split(rows, 1 + len(rows) * size**2 // 10**6) if len(rows) else ():
                 key = self.prior, self.model, size, part.tobytes()
                 if key not in runs.shared:
-                    runs.shared[key] = Grids(likelihood.take(part), joint, size)
+                    runs.shared[key] = BatchPosteriors(likelihood.take(part), joint, size)
                 grids = runs.shared[key]
                 for i, quantity in enumerate(quantities):
                     old = result[i][:, part]
@@ -79,7 +84,7 @@ class Bayes(Estimator):
             self._exactly(runs, int(run), result[..., run])
         return result
 
-    def _summarise(self, found: Tabulated, quantity: Quantity, level: float) -> Array:
+    def _summarise(self, found: Tabulated, quantity: Estimand, level: float) -> Array:
         curve, value, log_slope = found
         result = np.full((3, len(curve.sound)), np.nan)
         if self.loss == "absolute":
@@ -87,7 +92,7 @@ class Bayes(Estimator):
         elif not (isinstance(self.loss, Linex) and self.loss.c < 0):  # its tail needs more care
             values = value(curve.y)
             typical = np.abs(values * curve.weights).sum(axis=0) + 1e-300
-            forth, back = as_loss(self.loss)._through_mean(quantity, typical)
+            forth, back = Rule(self.loss).through_mean(quantity, typical)
             result[0] = back(curve.mean(forth(values)))
             if self.loss != "squared" and not isinstance(self.loss, Linex):
                 result[0, values[0] < 0] = np.nan  # entropy loss needs a positive quantity
@@ -99,7 +104,7 @@ class Bayes(Estimator):
 
     def _exactly(self, runs: Runs, run: int, result: Array) -> None:
         try:
-            post = runs.model(self.model).posterior(runs.data(run), self.prior)
+            post = runs.for_unit(runs.model(self.model).posterior(runs.data(run), self.prior))
         except EstimationError:
             return
         for quantity, row in zip(runs.quantities, result, strict=True):
@@ -107,12 +112,3 @@ class Bayes(Estimator):
                 attempt(row[:1], post.estimate, quantity, self.loss)
             if self.interval and np.isnan(row[1:]).any():
                 attempt(row[1:], post.interval, quantity, self.interval, runs.level)
-
-
-def _example(likelihood: Likelihood, removals: bool) -> Point:
-    """Return some point of the model, from which to read the names of its parameters."""
-    layout, one = likelihood.layout, np.ones(())
-    rates, shapes = (one,) * len(layout.causes), (one,) * len(layout.blocks)
-    return Point(
-        layout, rates, shapes, one if layout.load_sharing else None, one if removals else None
-    )

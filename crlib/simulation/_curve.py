@@ -25,7 +25,7 @@ _CUTS = 7
 
 
 @dataclass(frozen=True)
-class Grid:
+class SinhNodes:
     """``size`` nodes from ``low`` to ``high``, crowded within a few ``width`` of ``centre``."""
 
     centre: Array
@@ -51,10 +51,10 @@ class Grid:
         shrink = 1 / grow
         return self.centre + self.width * (grow - shrink), self.width * step * (grow + shrink)
 
-    def take(self, runs: Array) -> Grid:
+    def take(self, runs: Array) -> SinhNodes:
         """Return the grids of some runs."""
         ends = self.low[runs], self.high[runs]
-        return Grid(self.centre[runs], self.width[runs], *ends, self.size)
+        return SinhNodes(self.centre[runs], self.width[runs], *ends, self.size)
 
 
 @functools.cache
@@ -76,7 +76,7 @@ def settled(terms: Array) -> Array:
 class Curve:
     """The distribution of y, from its log density at a grid's nodes, up to a constant."""
 
-    def __init__(self, grid: Grid, log_density: Array, sound: Array | bool = True) -> None:
+    def __init__(self, grid: SinhNodes, log_density: Array, sound: Array | bool = True) -> None:
         self.grid = grid
         self.y, lengths = grid.nodes
         self.log_mass = log_dot(log_density.T, lengths.T)
@@ -92,7 +92,7 @@ class Curve:
     def mirrored(self) -> Curve:
         """Return the distribution of −y."""
         grid = self.grid
-        mirror = Grid(-grid.centre, grid.width, -grid.high, -grid.low, grid.size)
+        mirror = SinhNodes(-grid.centre, grid.width, -grid.high, -grid.low, grid.size)
         return Curve(mirror, self.log_density[::-1], self.sound)
 
     def mean(self, values: Array) -> Array:
@@ -106,7 +106,7 @@ class Curve:
         grid, top = self.grid, self.log_density.max(axis=0)
         # As in the exact posterior's tables, a second log straightens a tail like exp(−exp(y)).
         tame = _finer(grid.size) @ np.log(10 + np.fmin(top - self.log_density, 1e4))
-        y, lengths = Grid(grid.centre, grid.width, grid.low, grid.high, len(tame)).nodes
+        y, lengths = SinhNodes(grid.centre, grid.width, grid.low, grid.high, len(tame)).nodes
         logs = 10 - np.exp(tame)
         mass = np.where(self.sound, np.exp(logs) * lengths, 1.0)
         below = np.cumsum(mass, axis=0) - mass / 2
@@ -144,10 +144,18 @@ class Curve:
         self, level: float, value: Callable[[Array], Array], log_slope: Callable[[Array], Array]
     ) -> Array:
         """Return the shortest interval of value(y): equal densities at its ends, or a boundary."""
-        low, high = np.zeros((2, len(self.sound))) + np.array([[-12.0], [12.0]])
-        for _ in range(14):
-            middle = (low + high) / 2
-            y, logs = self._invert((1 - level) / (1 + np.exp(-middle)) + np.array([[0], [level]]))
+
+        def slid(position: Array) -> list[Array]:
+            below = (1 - level) / (1 + np.exp(-position))
+            return self._invert(np.array([below, below + level]))
+
+        # A density with two peaks has several such places, so first find where the best one is.
+        scan = np.linspace(-12, 12, 17)
+        widths = np.diff(value(slid(scan[:, None])[0]), axis=0)[0]
+        near = scan[np.nan_to_num(widths, nan=np.inf, posinf=np.inf).argmin(axis=0)]
+        low, high = near - 1.5, near + 1.5
+        for _ in range(11):
+            y, logs = slid(middle := (low + high) / 2)
             lower, upper = logs - log_slope(y)
             low, high = np.where(lower < upper, (middle, high), (low, middle))
         outer = np.full(len(self.sound), np.inf)

@@ -7,15 +7,18 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crlib._typing import Array
-from crlib.models._distribution import Distribution
-from crlib.models._plans import Plan
-from crlib.models._quantities import Quantity
+from crlib.models._distribution import Distribution, Wanted, point_of
+from crlib.models._plans import Plan, Procedure
 from crlib.models._simulate import simulate
 from crlib.simulation._estimator import Estimator, Runs
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_RUNS, _MOST_RECORDS = 250, 1 << 15
 #: Pieces handed to an executor and not yet collected. Enough for a cluster; bounded for memory.
@@ -29,39 +32,49 @@ class Design:
     truth: Distribution
     plan: Plan
     estimators: Mapping[str, Estimator]
-    quantities: Sequence[str | Quantity]
+    quantities: Sequence[Wanted]
     runs: int
     level: float
     masking: float
     heterogeneity: float
     entropy: int
+    #: The covariates of the units on test.
+    units: pd.DataFrame | None
 
     @property
     def step(self) -> int:
         """Number of runs in a piece."""
-        return max(1, min(_MOST_RUNS, _MOST_RECORDS // self.plan._width))
+        return max(1, min(_MOST_RUNS, _MOST_RECORDS // Procedure(self.plan).width))
 
     def samples(self, start: int) -> Runs:
         """Return the samples of the piece that begins at a run."""
         own, spare = np.random.SeedSequence(self.entropy, spawn_key=(start,)).spawn(2)
         records = simulate(
-            self.truth._point,
+            point_of(self.truth),
             self.plan,
             self.step,  # always a whole piece, so that a longer study begins as a shorter one
             np.random.default_rng(own),
             masking=self.masking,
             heterogeneity=self.heterogeneity,
+            units=self.units,
         )
         if self.runs - start < self.step:
             records = records.take(np.arange(self.runs - start))
         return Runs(
-            self.truth, self.plan, records, self.quantities, self.level, self.masking, spare
+            self.truth,
+            self.plan,
+            records,
+            self.quantities,
+            self.level,
+            self.masking,
+            spare,
+            self.step,
         )
 
 
 def _piece(design: Design, start: int) -> Array:
     runs = design.samples(start)
-    return np.array([estimator._apply(runs) for estimator in design.estimators.values()])
+    return np.array([runs.apply(estimator) for estimator in design.estimators.values()])
 
 
 def pieces(design: Design, executor: Executor | None) -> Iterator[Array]:

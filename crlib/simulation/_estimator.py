@@ -6,7 +6,7 @@ import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,11 +15,16 @@ from crlib._typing import Array
 from crlib.data import LifeData
 from crlib.data._records import Records
 from crlib.inference._models import Model
-from crlib.models._distribution import Distribution
-from crlib.models._likelihood import Likelihood
+from crlib.inference._posterior import Posterior
+from crlib.models._distribution import Distribution, Wanted, resolve, unit_of
+from crlib.models._estimands import Estimand
 from crlib.models._plans import Plan
-from crlib.models._quantities import Quantity
+from crlib.models._point import Point
+from crlib.models._samples import Likelihood
 from crlib.models._simulate import as_data
+from crlib.models._structures import has_formula, likelihood_for
+
+_R = TypeVar("_R", bound=Distribution | Posterior)
 
 
 @dataclass(frozen=True)
@@ -29,10 +34,12 @@ class Runs:
     truth: Distribution
     plan: Plan
     records: Records
-    quantities: Sequence[str | Quantity]
+    quantities: Sequence[Wanted]
     level: float
     masking: float
     seed: np.random.SeedSequence
+    #: The number of runs in a whole piece of the study, of which these are the first.
+    whole: int
     #: Work that one estimator leaves for the next, such as a posterior under the same prior.
     shared: dict[Hashable, Any] = field(default_factory=dict)
 
@@ -48,9 +55,23 @@ class Runs:
 
     def likelihood(self, chosen: Model | None) -> Likelihood:
         """Return the likelihood of every sample."""
-        model = self.model(chosen)
-        model._check(self.data(0))
-        return Likelihood(model._layout(self.truth.causes), self.records)
+        return likelihood_for(self.model(chosen), self.data(0), self.records)
+
+    def for_unit(self, result: _R) -> _R:
+        """Return a fit or a posterior, answering for the truth's unit if both have covariates."""
+        unit = unit_of(self.truth)
+        if unit is None or not has_formula(result.model):
+            return result
+        return cast(_R, result.given(unit.values))
+
+    def estimands(self, chosen: Model | None, point: Point) -> list[Estimand]:
+        """Return what is wanted, as functions of a fitted model's parameters."""
+        fitted = self.for_unit(Distribution(self.model(chosen), point))
+        return [resolve(each, fitted) for each in self.quantities]
+
+    def apply(self, estimator: Estimator) -> Array:
+        """Return an estimator's results."""
+        return estimator._apply(self)
 
     def blank(self) -> Array:
         """Return NaN for each quantity's estimate, lower end and upper end, in each run."""

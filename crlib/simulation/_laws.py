@@ -7,7 +7,7 @@ import scipy
 
 from crlib._logspace import log_expit
 from crlib._typing import Array, Number
-from crlib.simulation._curve import DEPTH, TOLERANCE, Curve, Grid
+from crlib.simulation._curve import DEPTH, TOLERANCE, Curve, SinhNodes
 
 
 def _reach(a: Array, depth: Number) -> Array:
@@ -15,7 +15,7 @@ def _reach(a: Array, depth: Number) -> Array:
     return np.asarray(np.sqrt(2 * depth / a) + depth / a)
 
 
-def gamma_grid(a: Array, shift: Array, log_weights: Array, size: int) -> Grid:
+def gamma_grid(a: Array, shift: Array, log_weights: Array, size: int) -> SinhNodes:
     """Return a grid for the log of a Gamma(a) plus ``shift``, mixed over the first axis."""
     peak = np.log(np.maximum(a, 1)) + shift
     weights = np.exp(log_weights)
@@ -25,10 +25,10 @@ def gamma_grid(a: Array, shift: Array, log_weights: Array, size: int) -> Grid:
     reach = _reach(a, depth)  # NaN for a part of the mixture that is too light to matter
     low = np.fmin.reduce(np.where(depth > 0, peak - reach, np.nan), axis=0)
     high = np.fmax.reduce(np.where(depth > 0, np.log(a + a * reach) + shift, np.nan), axis=0)
-    return Grid(centre, width, low, high, size)
+    return SinhNodes(centre, width, low, high, size)
 
 
-def gamma_sum(grid: Grid, a: Array, shift: Array, log_weights: Array) -> Array:
+def gamma_sum(grid: SinhNodes, a: Array, shift: Array, log_weights: Array) -> Array:
     """Return the density that some parts of `gamma_grid`'s mixture add at the nodes."""
     # With z measured from a part's peak, its log density is a · (z − e^z) plus a constant. This is
     # most of a study's work, and single precision halves it unless a is large.
@@ -49,7 +49,7 @@ def beta(a: Array, b: Array, size: int) -> Curve:
     large_a, large_b = np.maximum(a, 1), np.maximum(b, 1)
     centre, width = np.log(large_a / large_b), np.sqrt(1 / large_a + 1 / large_b)
     normal = np.sqrt(2 * DEPTH) * width
-    grid = Grid(centre, width, centre - normal - DEPTH / a, centre + normal + DEPTH / b, size)
+    grid = SinhNodes(centre, width, centre - normal - DEPTH / a, centre + normal + DEPTH / b, size)
     w = grid.nodes[0]
     return Curve(grid, (a + b) * log_expit(w) - b * w)
 
@@ -61,7 +61,7 @@ def times_beta(curve: Curve, a: Array, b: Array) -> Curve:
     spread = factor.grid.width * -np.expm1(mode)
     low = old.centre + mode - np.hypot(old.centre - old.low, mode - log_expit(factor.grid.low))
     high = old.high + log_expit(factor.grid.high)
-    grid = Grid(old.centre + mode, np.hypot(old.width, spread), low, high, old.size)
+    grid = SinhNodes(old.centre + mode, np.hypot(old.width, spread), low, high, old.size)
     y, density = grid.nodes[0][:, None], np.empty(curve.y.shape)
     # Sum over the narrower of the two, so that the other's density is smooth between its nodes.
     wide = (spread > 0.7 * old.width) & (b > 5)

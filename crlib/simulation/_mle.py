@@ -6,20 +6,22 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
-import scipy
 
 from crlib import _checks
-from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._typing import Array
 from crlib.inference._models import Model
+from crlib.inference.likelihood._bootstrap import percentiles
+from crlib.inference.likelihood._delta import normal_interval
 from crlib.inference.likelihood._mle import solve
-from crlib.models._likelihood import Likelihood
+from crlib.models._block_likelihood import likelihood_of
+from crlib.models._estimands import Estimand
+from crlib.models._plans import Procedure
 from crlib.models._point import Point
-from crlib.models._quantities import IDENTITY, Quantity, resolve
+from crlib.models._replay import horizon_for
 from crlib.models._simulate import simulate
-from crlib.simulation._delta import spreads
 from crlib.simulation._estimator import Estimator, Runs, attempt, checked_model
+from crlib.simulation._standard_errors import standard_errors
 
 _RECORDS_AT_ONCE = 1 << 16
 
@@ -60,59 +62,67 @@ class MLE(Estimator):
     def _apply(self, runs: Runs) -> Array:
         likelihood, result = runs.likelihood(self.model), runs.blank()
         solution = solve(likelihood)
-        quantities = [resolve(each, solution.point) for each in runs.quantities]
+        quantities = runs.estimands(self.model, solution.point)
         rows = np.flatnonzero(solution.exists)
         if not len(rows):
             return result
-        point = solution.point.map(lambda x: x[rows])
-        result[:, 0, rows] = [quantity._value(point) for quantity in quantities]
+        point = solution.point.take(rows)
+        result[:, 0, rows] = [quantity.value(point) for quantity in quantities]
         if self.interval == "profile":
             for run in rows:
-                fit = runs.model(self.model).fit(runs.data(int(run)))
+                fit = runs.for_unit(runs.model(self.model).fit(runs.data(int(run))))
                 for quantity, row in zip(runs.quantities, result[..., run], strict=True):
                     attempt(row[1:], fit.interval, quantity, level=runs.level)
         elif self.interval == "bootstrap":
-            result[:, 1:, rows] = self._bootstrap(runs, point, quantities)
+            result[:, 1:, rows] = self._bootstrap(runs, solution.point, rows, quantities)[..., rows]
         elif self.interval is not None:
-            errors = spreads(likelihood.take(rows), point, quantities, self.information)
+            errors = standard_errors(likelihood.take(rows), point, quantities, self.information)
             for i, quantity in enumerate(quantities):
-                result[i][1:, rows] = self._normal(quantity, point, errors[i], runs.level)
+                result[i][1:, rows] = normal_interval(
+                    quantity.link, quantity.linked(point), errors[i], self.interval, runs.level
+                )
         return result
 
-    def _normal(self, quantity: Quantity, point: Point, spread: Array, level: float) -> Array:
-        link, y = quantity._link, quantity._linked(point)
-        reach = spread * scipy.special.ndtri((1 + level) / 2) * np.array([[-1], [1]])
-        if self.interval == "wald":
-            return np.asarray(link.value(y) + reach * np.exp(link.log_slope(y)))
-        if link is IDENTITY:
-            return np.where(y > 0, y * np.exp(reach / y), np.nan)
-        return link.value(y + reach)
+    def _bootstrap(
+        self, runs: Runs, point: Point, fitted: Array, quantities: Sequence[Estimand]
+    ) -> Array:
+        """Return each run's ends. Every place in a piece takes its turn at the random numbers.
 
-    def _bootstrap(self, runs: Runs, point: Point, quantities: Sequence[Quantity]) -> Array:
-        repeats, count = int(self.repeats), len(point.log_rates[0])
-        rng, tail = np.random.default_rng(runs.seed), (1 - runs.level) / 2
-        ends = np.full((len(quantities), 2, count), np.nan)
-        step = max(1, _RECORDS_AT_ONCE // (repeats * runs.plan._width))
-        for start in range(0, count, step):
-            rows = np.arange(start, min(start + step, count))
-            which = np.repeat(rows, repeats)
-            some = point.map(lambda x, which=which: x[which])  # type: ignore[misc]
-            # As in Fit.bootstrap, a model that lets units live for ever is watched for a time.
-            last = runs.records.time.max()
-            horizon = np.where(some.log_cumulative(np.inf) < np.inf, last, np.inf)
-            try:
-                records = simulate(
-                    some, runs.plan, len(which), rng, masking=runs.masking, horizon=horizon
-                )
-            except EstimationError:
+        So no run's result depends on how many others there are, or on which have an estimate.
+        """
+        repeats, rng = int(self.repeats), np.random.default_rng(runs.seed)
+        ends = np.full((len(quantities), 2, runs.whole), np.nan)
+        step = max(1, _RECORDS_AT_ONCE // (repeats * Procedure(runs.plan).width))
+        last, units = runs.records.time.max(axis=1), runs.records.covariates
+        if units is not None and runs.records.system is not None:
+            units = units.iloc[np.unique(runs.records.system, return_index=True)[1]]
+        elif units is not None and Procedure(runs.plan).removes:
+            units = units.iloc[:1]
+        for start in range(0, fitted[-1] + 1, step):
+            places = np.arange(start, min(start + step, runs.whole))
+            real = np.isin(places, fitted)
+            which = np.repeat(np.where(real, places, fitted[0]), repeats)
+            some = point.take(which)
+            horizon = horizon_for(some, last[which])
+            records = simulate(
+                some,
+                runs.plan,
+                len(which),
+                rng,
+                masking=runs.masking,
+                horizon=horizon,
+                units=units,
+                strict=False,
+            )
+            real &= np.isfinite(records.time).reshape(len(places), -1).all(axis=1)
+            if not real.any():
                 continue
-            refits = solve(Likelihood(point.layout, records))
+            records = records if real.all() else records.take(np.repeat(real, repeats))
+            refits = solve(likelihood_of(point.layout, records))
             for i, quantity in enumerate(quantities):
-                values = np.where(refits.exists, quantity._value(refits.point), np.nan)
-                values = np.sort(values.reshape(len(rows), repeats), axis=1)
-                usable = (~np.isnan(values)).sum(axis=1)
-                ranks = np.ceil(np.array([[tail], [1 - tail]]) * usable - 1e-9).astype(int) - 1
-                middle = values[np.arange(len(rows)), ranks]
-                stuck = np.isinf(quantity._linked(point)[rows]) & (middle[0] == middle[1])
-                ends[i][:, rows] = np.where(stuck | (usable < repeats / 2), np.nan, middle)
+                values = np.where(refits.exists, quantity.value(refits.point), np.nan)
+                estimate = quantity.linked(point.take(places[real]))
+                ends[i][:, places[real]] = percentiles(
+                    values.reshape(-1, repeats), estimate, runs.level
+                )
         return ends

@@ -15,9 +15,10 @@ from crlib import _checks
 from crlib._tables import to_html
 from crlib._typing import Array, Seed
 from crlib.data import LifeData
-from crlib.models._distribution import Distribution
-from crlib.models._plans import BinomialRemovals, Plan, as_plan
-from crlib.models._quantities import LOGIT, Quantity
+from crlib.models._distribution import Distribution, Wanted, point_of, unit_of, units_of
+from crlib.models._estimands import LOGIT
+from crlib.models._plans import BinomialRemovals, Plan, Procedure, as_plan
+from crlib.models._quantities import Quantity
 from crlib.simulation import _tally
 from crlib.simulation._engine import Design, pieces
 from crlib.simulation._estimator import Estimator, Own
@@ -29,6 +30,10 @@ if TYPE_CHECKING:
 _MOST_KEPT = 100_000
 
 
+def _label(quantity: Wanted) -> str:
+    return getattr(quantity, "__name__", str(quantity))
+
+
 class Study:
     """How some estimators did over many simulated tests, as `study` returns it."""
 
@@ -36,7 +41,9 @@ class Study:
         self._design, self._truth, self._totals, self._kept = design, truth, totals, kept
 
     def _labels(self) -> list[tuple[str, str]]:
-        return list(itertools.product(self._design.estimators, map(str, self._design.quantities)))
+        return list(
+            itertools.product(self._design.estimators, map(_label, self._design.quantities))
+        )
 
     def summary(self) -> pd.DataFrame:
         r"""Return a row for each estimator and quantity, indexed by their names.
@@ -72,7 +79,7 @@ class Study:
             index=pd.MultiIndex.from_tuples(self._labels(), names=["estimator", "quantity"]),
         )
 
-    def values(self, estimator: str, quantity: str | Quantity) -> pd.DataFrame:
+    def values(self, estimator: str, quantity: Wanted) -> pd.DataFrame:
         """Return the ``estimate``, ``low`` and ``high`` of each run, with NaN where there is none.
 
         Every estimator sees the same samples, so rows can be compared in pairs. To bound memory,
@@ -81,9 +88,9 @@ class Study:
         import pandas as pd
 
         labels = self._labels()
-        if (estimator, str(quantity)) not in labels:
+        if (estimator, _label(quantity)) not in labels:
             raise ValueError(f"This study has no {(estimator, quantity)}. It has {labels}.")
-        rows = self._kept.reshape(len(labels), 3, -1)[labels.index((estimator, str(quantity)))]
+        rows = self._kept.reshape(len(labels), 3, -1)[labels.index((estimator, _label(quantity)))]
         return pd.DataFrame(rows.T, columns=["estimate", "low", "high"]).rename_axis("run")
 
     def data(self, run: int) -> LifeData:
@@ -122,7 +129,7 @@ def study(
     estimators: Mapping[str, Estimator | Callable[[LifeData], Any]] | None = None,
     runs: int = 1000,
     *,
-    quantities: Sequence[str | Quantity] | None = None,
+    quantities: Sequence[Wanted] | None = None,
     level: float = 0.95,
     masking: float = 0.0,
     heterogeneity: float = 0.0,
@@ -135,7 +142,8 @@ def study(
     Parameters
     ----------
     truth : Distribution
-        From ``model.at(...)``, or a fit.
+        From ``model.at(...)``, or a fit. With a formula, each run tests the units that it was made
+        with, and ``truth.given(...)`` names the unit that the quantities describe.
     plan : int, or one of `crlib.plans`
     estimators : mapping, optional
         By name, each of `crlib.estimators` or a function of your own. The default is the MLE.
@@ -144,7 +152,8 @@ def study(
         estimate, it returns NaN or raises `EstimationError`.
     runs : int
     quantities : list of str or quantity, optional
-        What to estimate. The default is every shape, rate, load factor and removal probability.
+        What to estimate. The default is every shape, rate, effect, load factor and removal
+        probability.
     level : float
         The level of the intervals.
     masking, heterogeneity : float
@@ -171,14 +180,16 @@ def study(
         raise TypeError(f"truth must come from model.at(...) or model.fit(...), not be {truth!r}.")
     plan = as_plan(plan)
     truth = _under(truth, plan)
-    if isinstance(quantities, str | Quantity):
+    if isinstance(quantities, str | Quantity) or callable(quantities):
         quantities = [quantities]
     if quantities is None:
-        free = [*truth._point.layout.free_names, "removal_probability"]
+        free = [*point_of(truth).layout.free_names, "removal_probability"]
         quantities = [name for name in free if name in truth.params]
     quantities = list(dict.fromkeys(quantities))
     if not quantities:
         raise ValueError("Name at least one quantity to estimate.")
+    if len(set(map(_label, quantities))) < len(quantities):
+        raise ValueError("A study labels a function by its name, so give each a different one.")
     values = np.array([truth.value(quantity) for quantity in quantities])
     design = Design(
         truth,
@@ -190,6 +201,7 @@ def study(
         _checks.probability(masking, "masking", ends=True),
         _checks.positive(heterogeneity, "heterogeneity", zero=True),
         int(np.random.default_rng(rng).integers(2**63)),
+        _units(truth, plan),
     )
     totals, kept, done = np.zeros(()), [], 0
     hidden = not progress or os.environ.get("CRLIB_STATIC_SLIDERS") == "1"  # a page has no use
@@ -203,12 +215,23 @@ def study(
     return Study(design, values, totals, np.concatenate(kept, axis=-1))
 
 
+def _units(truth: Distribution, plan: Plan) -> pd.DataFrame | None:
+    """Return the units that the truth was made with if the plan has as many, or else its one."""
+    design = point_of(truth).layout.design
+    whole = None if design is None else design.units
+    return (
+        whole
+        if whole is not None and len(whole) in (Procedure(plan).width, getattr(plan, "systems", 0))
+        else units_of(truth)
+    )
+
+
 def _under(truth: Distribution, plan: Plan) -> Distribution:
     """Return the truth with the plan's removal probability, and without a fit's data."""
     chance = isinstance(plan, BinomialRemovals) and 1 < plan.failures < plan.units
     with np.errstate(divide="ignore"):
         logit = np.asarray(LOGIT.of(getattr(plan, "probability", 0.5))) if chance else None
-    return Distribution(truth.model, replace(truth._point, removal_logit=logit))
+    return Distribution(truth.model, replace(point_of(truth), removal_logit=logit), unit_of(truth))
 
 
 def _named(estimators: object) -> dict[str, Estimator]:

@@ -8,7 +8,7 @@ from crlib._errors import EstimationError
 from crlib.symbolic._arguments import as_expression, as_symbols, check_namesakes
 from crlib.symbolic._expectation import as_support, expectations
 from crlib.symbolic._tidy import tidy
-from crlib.symbolic._time_limit import time_limit
+from crlib.symbolic._time_limit import within
 from crlib.symbolic._twins import Twins
 
 
@@ -129,34 +129,41 @@ def fisher_information(
     [1/(a*(a + b)),             0],
     [            0, 1/(b*(a + b))]])
     """
-    with time_limit(timeout):
-        loglik, parameters = as_expression(loglik, "loglik"), as_symbols(parameters, "parameters")
-        outcomes, ranges = as_support(support, loglik, parameters)
-        corners = loglik.atoms(sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside, sp.floor)
-        corners |= {pair.cond for case in loglik.atoms(sp.Piecewise) for pair in case.args}
-        if any(corner.has(*parameters) for corner in corners):
-            raise EstimationError("The model is not regular: loglik is not smooth in a parameter.")
-        # Every symbol is real, and one whose logarithm is taken must be positive.
-        free = loglik.free_symbols - set(ranges).union(*outcomes)
-        twins = Twins(free, positive=[s for s in free if loglik.has(sp.log(s))])
-        loglik, parameters = twins.lend(loglik), [twins.lend(s) for s in parameters]
-        outcomes = [{x: twins.lend(value) for x, value in each.items()} for each in outcomes]
-        ranges = {x: twins.lend(region) for x, region in ranges.items()}
+    return within(timeout, _fisher_information, loglik, parameters, support)
 
-        observed = observed_information(loglik, parameters)
-        size = len(parameters)
-        cells = [(i, j) for i in range(size) for j in range(i, size)]
-        total, *means = expectations(
-            [sp.S.One, *(sp.factor(observed[cell]) for cell in cells)], loglik, outcomes, ranges
+
+def _fisher_information(
+    loglik: sp.Expr,
+    parameters: Sequence[sp.Symbol],
+    support: Mapping[sp.Symbol | tuple[sp.Symbol, ...], object],
+) -> sp.Matrix:
+    loglik, parameters = as_expression(loglik, "loglik"), as_symbols(parameters, "parameters")
+    outcomes, ranges = as_support(support, loglik, parameters)
+    corners = loglik.atoms(sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside, sp.floor)
+    corners |= {pair.cond for case in loglik.atoms(sp.Piecewise) for pair in case.args}
+    if any(corner.has(*parameters) for corner in corners):
+        raise EstimationError("The model is not regular: loglik is not smooth in a parameter.")
+    # Every symbol is real, and one whose logarithm is taken must be positive.
+    free = loglik.free_symbols - set(ranges).union(*outcomes)
+    twins = Twins(free, positive=[s for s in free if loglik.has(sp.log(s))])
+    loglik, parameters = twins.lend(loglik), [twins.lend(s) for s in parameters]
+    outcomes = [{x: twins.lend(value) for x, value in each.items()} for each in outcomes]
+    ranges = {x: twins.lend(region) for x, region in ranges.items()}
+
+    observed = observed_information(loglik, parameters)
+    size = len(parameters)
+    cells = [(i, j) for i in range(size) for j in range(i, size)]
+    total, *means = expectations(
+        [sp.S.One, *(sp.factor(observed[cell]) for cell in cells)], loglik, outcomes, ranges
+    )
+    total = sp.simplify(total)
+    if total.has(*parameters) or total == 0:
+        raise EstimationError(
+            f"exp(loglik) is not a density on this support: its total is {total}. Give the "
+            "log-density of one observation, with the terms that hold only data."
         )
-        total = sp.simplify(total)
-        if total.has(*parameters) or total == 0:
-            raise EstimationError(
-                f"exp(loglik) is not a density on this support: its total is {total}. Give the "
-                "log-density of one observation, with the terms that hold only data."
-            )
-        information = sp.zeros(size)
-        for (i, j), mean in zip(cells, means, strict=True):
-            entry = twins.restore(tidy(sp.expand_func(mean / total)))
-            information[i, j] = information[j, i] = entry
-        return information
+    information = sp.zeros(size)
+    for (i, j), mean in zip(cells, means, strict=True):
+        entry = twins.restore(tidy(sp.expand_func(mean / total)))
+        information[i, j] = information[j, i] = entry
+    return information

@@ -11,7 +11,7 @@ from crlib.symbolic._arguments import as_groups, as_information, as_symbols, che
 from crlib.symbolic._berger_bernardo import derive, eliminate
 from crlib.symbolic._space import Space
 from crlib.symbolic._tidy import tidy
-from crlib.symbolic._time_limit import time_limit
+from crlib.symbolic._time_limit import within
 from crlib.symbolic._twins import Twins
 
 
@@ -81,24 +81,32 @@ def reference_prior(
     >>> reference_prior(trinomial, [p, q], [[p], [q]])
     1/(sqrt(p)*sqrt(q)*sqrt(1 - p)*sqrt(-p - q + 1))
     """
-    with time_limit(timeout):
-        matrix, groups = _by_interest(information, parameters, groups)
-        limits = _as_limits(space, matrix, parameters)
-        unknown = sp.Tuple(matrix, limits).atoms(AppliedUndef, sp.Integral, sp.Sum, sp.Indexed)
-        if unknown:
-            raise EstimationError(
-                f"Cannot tell where the information is positive definite without a formula for "
-                f"{min(map(str, unknown))}. Write it out, or use a plain symbol for a constant."
-            )
-        symbols = matrix.free_symbols | limits.free_symbols | set(parameters)
-        twins = Twins(symbols)
-        matrix, limits = twins.lend(_exact(matrix)), twins.lend(_exact(limits))
-        groups = [[twins.lend(s) for s in group] for group in groups]
-        unsigned = {twins.lend(s) for s in symbols if not s.is_real}
+    return within(timeout, _reference_prior, information, parameters, groups, space)
 
-        pivots = [complement[-1, -1] for complement in eliminate(matrix)]
-        region = Space(matrix, pivots, [s for group in groups for s in group], limits, unsigned)
-        return twins.restore(derive(pivots, groups, region))
+
+def _reference_prior(
+    information: sp.MatrixBase,
+    parameters: Sequence[sp.Symbol],
+    groups: Sequence[Sequence[sp.Symbol]],
+    space: Sequence[sp.Basic],
+) -> sp.Expr:
+    matrix, groups = _by_interest(information, parameters, groups)
+    limits = _as_limits(space, matrix, parameters)
+    unknown = sp.Tuple(matrix, limits).atoms(AppliedUndef, sp.Integral, sp.Sum, sp.Indexed)
+    if unknown:
+        raise EstimationError(
+            f"Cannot tell where the information is positive definite without a formula for "
+            f"{min(map(str, unknown))}. Write it out, or use a plain symbol for a constant."
+        )
+    symbols = matrix.free_symbols | limits.free_symbols | set(parameters)
+    twins = Twins(symbols)
+    matrix, limits = twins.lend(_exact(matrix)), twins.lend(_exact(limits))
+    groups = [[twins.lend(s) for s in group] for group in groups]
+    unsigned = {twins.lend(s) for s in symbols if not s.is_real}
+
+    pivots = [complement[-1, -1] for complement in eliminate(matrix)]
+    region = Space(matrix, pivots, [s for group in groups for s in group], limits, unsigned)
+    return twins.restore(derive(pivots, groups, region))
 
 
 def jeffreys_prior(

@@ -2,45 +2,48 @@
 
 import ctypes
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from crlib._errors import EstimationError
+
+_Result = TypeVar("_Result")
+_NO_THREAD = -1
 
 
 class _Expired(BaseException):
     """Not an Exception, so that SymPy's own handlers let it through, as they do Ctrl-C."""
 
 
-@contextmanager
-def time_limit(seconds: float | None) -> Iterator[None]:
-    """Raise EstimationError in the block after ``seconds``; ``None`` sets no limit."""
+def within(seconds: float | None, work: Callable[..., _Result], *args: Any) -> _Result:
+    """Return ``work(*args)``, or raise EstimationError after ``seconds``; ``None`` sets no limit.
+
+    A ``with`` block cannot do this. An interruption waits for a call into C to end, and would
+    then arrive on the way into ``__exit__``, where nothing can catch it.
+    """
     if seconds is None:
-        yield
-        return
+        return work(*args)
     if not 0 < seconds < threading.TIMEOUT_MAX:
         raise ValueError(f"timeout must be a positive number of seconds or None, not {seconds}.")
 
     # An alarm signal would be simpler, but works neither on Windows nor off the main thread.
     raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
-    caller = ctypes.c_ulong(threading.get_ident())
-    finished, lock = threading.Event(), threading.Lock()
+    target, finished = ctypes.c_ulong(_NO_THREAD), threading.Event()
 
     def watch() -> None:
         wait = seconds
         while not finished.wait(wait):
-            with lock:
-                if not finished.is_set():
-                    raise_in(caller, ctypes.py_object(_Expired))
-            wait = 1.0  # again, in case a bare `except` swallowed it
+            # Again, if the work has not begun, or in case a bare `except` swallowed it.
+            wait = 1.0 if raise_in(target, ctypes.py_object(_Expired)) else 0.001
 
+    threading.Thread(target=watch, daemon=True).start()
     try:
         try:
-            threading.Thread(target=watch, daemon=True).start()
-            yield
+            target.value = threading.get_ident()
+            return work(*args)
         finally:
-            with lock:
-                finished.set()
+            target.value = _NO_THREAD  # One step, which nothing can interrupt.
+            finished.set()  # An interruption that is on its way arrives as this call begins.
     except _Expired:
         finished.set()
         raise EstimationError(

@@ -1,5 +1,6 @@
-"""The baselines against SymPy and SciPy, and a fifth one against the rest of the library."""
+"""The baselines against SymPy and SciPy, and a user's own against the rest of the library."""
 
+import mpmath
 import numpy as np
 import pytest
 import sympy as sp
@@ -16,14 +17,15 @@ CUMULATIVE = {
     cr.Weibull: rate * t**shape,
     cr.Gompertz: rate * (sp.exp(shape * t) - 1) / shape,
     cr.Lindley: rate * t - sp.log(1 + rate * t / (1 + rate)),
+    cr.LogLogistic: sp.log(1 + (rate * t) ** shape),
 }
 powers = st.floats(-6, 2).map(lambda x: 10**x)
 
 
 @pytest.mark.parametrize("family", CUMULATIVE)
 @given(age=powers, size=powers, form=st.floats(0.1, 3))
-def test_hazards_match_their_definitions_at_fifty_digits(family, age, size, form):
-    at = {t: sp.Float(age, 50), rate: sp.Float(size, 50), shape: sp.Float(form, 50)}
+def test_hazards_match_their_definitions_at_eighty_digits(family, age, size, form):
+    at = {t: sp.Float(age, 80), rate: sp.Float(size, 80), shape: sp.Float(form, 80)}
     baseline, own = family(), form if family.shape_domain else None
     exact = [float(e.xreplace(at)) for e in (CUMULATIVE[family], CUMULATIVE[family].diff(t))]
     ours = baseline.cumulative_hazard(age, size, own), baseline.hazard(age, size, own)
@@ -36,8 +38,20 @@ def test_densities_match_scipy():
     assert_allclose(cr.Weibull().density(ages, 0.4, 1.7), weibull.pdf(ages))
     gompertz = stats.gompertz(0.4 / 0.8, scale=1 / 0.8)
     assert_allclose(cr.Gompertz().density(ages, 0.4, 0.8), gompertz.pdf(ages))
+    for family, law in ((cr.Lognormal, stats.lognorm), (cr.LogLogistic, stats.fisk)):
+        assert_allclose(family().density(ages, 0.4, 1.7), law.pdf(ages, 1.7, scale=2.5))
     mixture = (0.4 * stats.gamma.pdf(ages, 1, 0, 2.5) + stats.gamma.pdf(ages, 2, 0, 2.5)) / 1.4
     assert_allclose(cr.Lindley().density(ages, 0.4), mixture)
+
+
+@given(age=powers, size=powers, form=st.floats(0.8, 3))
+def test_the_lognormal_is_right_far_into_both_tails(age, size, form):
+    z = mpmath.log(mpmath.mpf(age) * size) / form
+    exact = [-mpmath.log1p(-mpmath.ncdf(z)) if z < 0 else -mpmath.log(mpmath.ncdf(-z))]
+    exact.append(mpmath.npdf(z) / mpmath.ncdf(-z) / (form * age))
+    baseline = cr.Lognormal(form)
+    ours = baseline.cumulative_hazard(age, size), baseline.hazard(age, size)
+    assert_allclose(ours, np.array(exact, float), rtol=1e-11)
 
 
 @pytest.mark.parametrize("near_zero", [0, 1e-14, -1e-14])

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crlib.display import Control
+from crlib.display._control import stops_of
 
 
 @pytest.mark.parametrize(
@@ -25,7 +26,7 @@ def test_stops_and_start(values, start, stops):
 
 @given(st.lists(st.floats(allow_nan=False), min_size=2, max_size=6, unique=True))
 def test_different_numbers_read_differently_and_truly(values):
-    texts = Control("x", values)._texts
+    texts = stops_of(Control("x", values)).texts
     assert len(set(texts)) == len(values)
     for text, value in zip(texts, values, strict=True):
         assert abs(value) > 1e308 or float(text) == pytest.approx(value, rel=1e-3)

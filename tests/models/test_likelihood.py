@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import crlib as cr
+from crlib.models._structures import likelihood_for
 
 RATES = {"a": 0.3, "b": 0.5}
 DATA = cr.LifeData(
@@ -56,7 +57,7 @@ def test_each_system_starts_afresh_and_takes_a_load_factor_at_each_failure():
 
 def test_removals_add_the_binomial_probability_of_all_but_the_last():
     truth, p = cr.IndependentRisks(cr.Exponential()).at(rate={"a": 1}), np.array([0.1, 0.3, 0.8])
-    likelihood = truth.model._likelihood(cr.LifeData.progressive([1, 2, 3], "a", [2, 1, 5]))
+    likelihood = likelihood_for(truth.model, cr.LifeData.progressive([1, 2, 3], "a", [2, 1, 5]))
     found = likelihood.with_removals(replace(truth._point, removal_logit=special.logit(p)))
     exact = stats.binom.logpmf(2, 8, p) + stats.binom.logpmf(1, 6, p)
     assert_allclose(np.diff(found), np.diff(exact))

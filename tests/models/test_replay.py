@@ -7,6 +7,7 @@ from scipy import stats
 
 import crlib as cr
 from crlib.data._causes import CENSORED, MASKED
+from crlib.models._distribution import point_of
 from crlib.models._replay import replay
 
 SIZE = 4000
@@ -15,7 +16,7 @@ NOISE = 4 * 0.5 / SIZE**0.5  # of a proportion
 
 def repeats(data, **rates):
     truth = cr.IndependentRisks(cr.Exponential()).at(rate=rates)
-    ((_, records),) = replay(truth._point, data, SIZE, np.random.default_rng(0))
+    ((_, records),) = replay(point_of(truth), data, SIZE, np.random.default_rng(0))
     return records
 
 
@@ -67,7 +68,7 @@ def test_each_system_stops_at_its_last_failure_or_at_its_last_age():
 def test_a_model_that_spares_some_units_is_watched_to_the_last_age_in_the_data():
     truth = cr.IndependentRisks(cr.Gompertz(-1)).at(rate={"a": 0.5})
     data = cr.LifeData([1, 2], "a")
-    ((_, records),) = replay(truth._point, data, SIZE, np.random.default_rng(0))
+    ((_, records),) = replay(point_of(truth), data, SIZE, np.random.default_rng(0))
     censored = records.code == CENSORED
     assert np.all(records.time[censored] == 2)
     assert_allclose(censored.mean(), np.exp(0.5 * np.expm1(-2)), atol=NOISE)

@@ -141,7 +141,7 @@ def test_an_unused_column_of_entry_ages(heading):
 
 
 def test_an_unused_column_of_inspections():
-    with pytest.warns(cr.DataWarning, match="known only to lie in an interval"):
+    with pytest.warns(cr.DataWarning, match="pass after='Last inspected'"):
         read("Last inspected,time,cause\n3,5,a\n5,7,a")
 
 

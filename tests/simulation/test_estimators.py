@@ -8,6 +8,7 @@ import crlib as cr
 from crlib._tables import or_nan
 from crlib.estimators import MLE, Bayes
 from crlib.priors import Gamma, Uniform, independent, reference
+from crlib.simulation._curve import Curve, SinhNodes
 
 RATES = {"a": 1, "b": 1.5, "both": 0.7}
 WEIBULL = cr.MarshallOlkin(cr.Weibull()).at(shape=1.5, rate=RATES)
@@ -114,3 +115,25 @@ def test_a_wrong_model_can_be_fitted():
     found = [study.values(name, cr.Survival(0.1)).loc[2, "estimate"] for name in rules]
     exact = wrong.fit(study.data(2)).survival(0.1), wrong.posterior(study.data(2)).survival(0.1)
     np.testing.assert_allclose(found, exact, rtol=1e-5)
+
+
+def test_a_runs_bootstrap_does_not_depend_on_the_other_runs():
+    truth = cr.IndependentRisks(cr.Gompertz()).at(shape={"a": 0.1}, rate={"a": 1})
+    rules = {"x": MLE("bootstrap", repeats=50)}
+    few, many = (cr.study(truth, 8, rules, n, rng=0).values("x", "shape[a]") for n in (3, 40))
+    assert (many["estimate"] < 0).any()  # such a fit's repeats must be stopped
+    np.testing.assert_allclose(few, many[:3], rtol=1e-6)
+
+
+def test_the_batched_interval_is_the_shortest_when_there_are_two_peaks():
+    # A minor peak holds a little less than the 5% that may be left out, on one side or the other.
+    weight, place = (x.ravel() for x in np.meshgrid([0.01, 0.03, 0.045], [-7, -4, 4, 7]))
+    zero = np.zeros(len(place))
+    grid = SinhNodes(zero, zero + 8, zero - 14, zero + 14, 201)
+    y, fine = grid.nodes[0], np.linspace(-14, 14, 20_001)[:, None]
+    density = (1 - weight) * stats.norm.pdf(y) + weight * stats.norm.pdf(y, place, 0.5)
+    found = Curve(grid, np.log(density)).shortest(0.95, np.asarray, np.zeros_like)
+    below = (1 - weight) * stats.norm.cdf(fine) + weight * stats.norm.cdf(fine, place, 0.5)
+    p = np.linspace(1e-6, 0.05 - 1e-6, 5000)
+    least = [np.min(np.diff(np.interp([p, p + 0.95], b, fine[:, 0]), axis=0)) for b in below.T]
+    np.testing.assert_allclose(found[1] - found[0], least, rtol=2e-3)

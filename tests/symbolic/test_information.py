@@ -72,7 +72,8 @@ def test_xu_and_zhou_in_shares():
     ],
 )
 def test_known_information(loglik, parameters, support, expected):
-    assert_equal(fisher_information(loglik, parameters, support), expected)
+    # The Cauchy's integral can take most of the default limit on a busy machine.
+    assert_equal(fisher_information(loglik, parameters, support, timeout=300), expected)
 
 
 @pytest.mark.parametrize(

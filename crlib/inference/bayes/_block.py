@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from crlib._errors import EstimationError
 from crlib._logspace import log_expit
 from crlib._typing import Array
-from crlib.inference._axes import Setting, setting
+from crlib.inference._axes import Setting
 from crlib.inference.bayes._density import BlockDensity
-from crlib.inference.bayes._table import FAR, Table
+from crlib.inference.bayes._improper import FLAT_RATE, endless, improper
+from crlib.inference.bayes._tabulated import FAR, TabulatedDensity
 from crlib.inference.bayes._variables import Variable, log_gamma, log_gamma_mixture, logit_beta
-from crlib.models._likelihood import Likelihood
+from crlib.models._block_likelihood import BlockLikelihood
 from crlib.priors._e_bayes import GammaFamily
 from crlib.priors._joint import BlockPrior, Pool
 from crlib.priors._laws import Gamma
@@ -29,7 +29,7 @@ _LOGISTIC = Variable(np.asarray)
 class BlockPosterior:
     """Maps ``len(reach)`` variables to a block's shape, load factor and rates."""
 
-    def __init__(self, likelihood: Likelihood, b: int, prior: BlockPrior) -> None:
+    def __init__(self, likelihood: BlockLikelihood, b: int, prior: BlockPrior) -> None:
         self._likelihood, self._pools = likelihood, prior.pools
         self._density = density = BlockDensity(likelihood, b, prior)
         self._axes, self._spans, self._tilted = density.axes, density.spans, density.tilted
@@ -49,7 +49,9 @@ class BlockPosterior:
             return log_gamma_mixture(*law.nodes(float(np.exp(self.log_exposure([]))), failures))
         if isinstance(law, Gamma) and law.a + failures == 0:
             names = [self._likelihood.layout.rate_names[stick.cause] for stick in pool.sticks]
-            raise improper(f"no failure bears on {' or '.join(names)}, whose prior is like 1/rate")
+            raise improper(
+                f"no failure bears on {' or '.join(names)}, whose prior is like 1/rate", FLAT_RATE
+            )
         if self._tilted or not self._density.proportional:
             return None
         assert isinstance(law, Gamma)
@@ -68,25 +70,20 @@ class BlockPosterior:
         """Return the function from logistic variables to the tabulated coordinates."""
         if not self._spans:
             return lambda _: []
-        if len(self._spans) > 2:
-            raise EstimationError(
-                "This model and prior leave three parameters with no closed form, and an exact "
-                "posterior can handle two. Fix the shape, or use gamma priors for the rates."
-            )
         if len(self._spans) == 1:
-            table = Table(lambda x: self._density([x]), self._spans[0])
+            table = TabulatedDensity(lambda x: self._density([x]), self._spans[0])
             self._refuse_endless(0, table.endless[0])
             inverse = table.inverse()
             return lambda v: [inverse(v[0])]
 
-        latest: list[tuple[Table, Array]] = []
+        latest: list[tuple[TabulatedDensity, Array]] = []
 
         def marginal(x: Array) -> Array:
-            inner = Table(lambda y: self._density([x.T, y]), self._spans[1], x.size)
+            inner = TabulatedDensity(lambda y: self._density([x.T, y]), self._spans[1], x.size)
             latest[:] = [(inner, inner.log_mass)]
             return np.asarray(inner.log_mass[None])
 
-        outer = Table(marginal, self._spans[0])
+        outer = TabulatedDensity(marginal, self._spans[0])
         inner, mass = latest[0]  # the last call was at the outer table's knots
         if not self._tilted:
             self._refuse_endless(1, inner.endless[mass > mass.max() - 10].any(axis=0))
@@ -104,11 +101,9 @@ class BlockPosterior:
 
         return locate
 
-    def _refuse_endless(self, i: int, endless: Array) -> None:
-        if endless.any():
-            axis = self._axes[i]
-            end = axis.low if endless[0] else axis.high
-            raise improper(f"its density does not die away as {axis.name} approaches {end:g}")
+    def _refuse_endless(self, i: int, ends: Array) -> None:
+        if ends.any():
+            raise improper(*endless(self._likelihood, self._axes[i].name, -1 if ends[0] else 1))
 
     def _reach(self, i: int) -> tuple[float, float]:
         """Return how far a variable can go before its parameter nears the limits of a float."""
@@ -127,7 +122,7 @@ class BlockPosterior:
             at if axis.role == "rate" else np.clip(at, -_EDGE, _EDGE)
             for axis, at in zip(self._axes, x, strict=True)
         ]
-        return setting(self._likelihood, self._density.b, self._axes, safe)
+        return self._density.setting(safe)[0]
 
     def log_exposure(self, x: Sequence[Array]) -> Array:
         """Return log B at these coordinates."""
@@ -173,11 +168,3 @@ class BlockPosterior:
                 log_rates[stick.cause], left = left + taken, left + (taken - odds)
             log_rates[pool.sticks[-1].cause] = left
         return log_rates, values
-
-
-def improper(reason: str) -> EstimationError:
-    """Return the error for a posterior whose integral is infinite."""
-    return EstimationError(
-        f"The posterior is improper: {reason}. These data cannot make up for what the prior "
-        "leaves open, so give that parameter a proper prior, such as cr.priors.Gamma(1, 1)."
-    )

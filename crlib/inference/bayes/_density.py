@@ -14,25 +14,34 @@ import numpy as np
 
 from crlib._errors import EstimationError
 from crlib._typing import Array
-from crlib.inference._axes import Axis, axes_of, setting
-from crlib.models._likelihood import Likelihood
+from crlib.inference._axes import Axis, Setting, axes_of, setting
+from crlib.models._block_likelihood import BlockLikelihood
 from crlib.priors._joint import BlockPrior, Pool
-from crlib.priors._laws import Gamma, Law
+from crlib.priors._laws import Gamma, Law, log_kernel, log_rate_density, support
 
 
 class BlockDensity:
     """What is left of a block once everything with a closed form is integrated out."""
 
-    def __init__(self, likelihood: Likelihood, b: int, prior: BlockPrior) -> None:
+    def __init__(self, likelihood: BlockLikelihood, b: int, prior: BlockPrior) -> None:
         self.likelihood, self.b, self.prior = likelihood, b, prior
-        self.proportional = likelihood.layout.blocks[b].baseline._proportional
+        self._family = likelihood.layout.blocks[b].family
+        self.proportional = self._family.proportional
         self.axes = [_within(axis, self._law(axis)) for axis in axes_of(likelihood, b)]
+        #: Whether the rate's coordinate is measured from a usual rate at that shape.
+        self.follows_shape = self._family.free_shape and not self.proportional
+        self.follows_shape &= (
+            (self.axes[-1].low, self.axes[-1].high) == (0, np.inf) if self.axes else False
+        )
+        self._usual: tuple[Array, Array, Array] = (np.zeros(0),) * 3
         #: A tilted prior spoils the gamma, so log(rate · B) is a further coordinate.
         self.tilted = self.proportional and prior.tilt is not None
         #: The failures that bear on each pool's total rate.
         self.counts = [self._failures(pool) for pool in prior.pools]
         #: For each coordinate, the range in which the density can be computed.
         self.spans = [_span(axis) for axis in self.axes]
+        if self.follows_shape and not self.axes[0].bounded:
+            self.spans[0] = (-15.0, 15.0)
         self.spans += [(-40.0, float(np.log(np.max(self.counts[0]) + 1e8)))] * self.tilted
 
     def _law(self, axis: Axis) -> Law:
@@ -49,14 +58,36 @@ class BlockDensity:
         sticks = enumerate(pool.sticks[:-1])
         return [(a + seen[i], np.asarray(b + sum(seen[i + 1 :]))) for i, (_, a, b) in sticks]
 
+    def setting(self, x: Sequence[Array]) -> tuple[Setting, Array]:
+        """Return the parameters at some coordinates, and the rate's unit if it follows the shape.
+
+        No fixed range of log rates suits every shape and unit of time. The rate that expects about
+        the right number of failures does, in steps that raise the log of that number by about 1.
+        """
+        values = setting(self.likelihood, self.b, self.axes, x)
+        if not self.follows_shape:
+            return values, np.ones(())
+        if not np.array_equal(values.shape, self._usual[0]):
+            likelihood = self.likelihood
+            age = likelihood.typical_age(likelihood.layout.blocks[self.b].members[0])
+            level = np.log((self.counts[0] + 0.5) / (2 * likelihood.units + 1))
+            at, below = (self._family.log_rate_for(level - s, age, values.shape) for s in (0, 1))
+            self._usual = values.shape, at, at - below
+        _, usual, step = self._usual
+        return values._replace(log_rate=usual + step * x[-1]), step
+
     def __call__(self, x: Sequence[Array]) -> Array:
         """Return the log density of the coordinates, up to a constant."""
         own, prior = x[: len(self.axes)], self.prior
-        values = setting(self.likelihood, self.b, self.axes, own)
+        values, step = self.setting(own)
         total = self.likelihood.log_hazards(self.b, *values)
         log_b = self.likelihood.log_exposure(self.b, *values)
         for axis, at in zip(self.axes, own, strict=True):
-            total = total + self._law(axis)._kernel(axis.value(at)) + axis.log_slope(at)
+            if axis.role == "rate" and self.follows_shape:
+                density = log_rate_density(self._law(axis), values.log_rate)
+                total = total + density + np.log(np.abs(step))
+            else:
+                total = total + log_kernel(self._law(axis), axis.value(at)) + axis.log_slope(at)
         log_rate = values.log_rate
         if not self.proportional:
             total = total - np.exp(log_b)
@@ -71,7 +102,7 @@ class BlockDensity:
 
 
 def _within(axis: Axis, law: Law) -> Axis:
-    cut = axis.within(*law._range)
+    cut = axis.within(*support(law))
     if not cut.low < cut.high:
         raise EstimationError(f"{axis.name} must be above 0, where {law!r} puts no weight.")
     return cut

@@ -3,15 +3,16 @@
 import numpy as np
 
 from crlib._errors import EstimationError
-from crlib.inference.bayes._transport import Transport
-from crlib.models._quantities import Hazard, Parameter, Quantity, Survival
+from crlib.inference.bayes._posterior_map import PosteriorMap
+from crlib.models._estimands import Estimand, Parameter
+from crlib.models._quantities import Derived, Hazard, Survival
 from crlib.priors._e_bayes import GammaFamily
 
 
-def e_risk(transport: Transport, quantity: Quantity) -> float:
+def e_risk(exact: PosteriorMap, quantity: Estimand) -> float:
     """Return the E-posterior risk under squared-error loss."""
-    layout, rules = transport.likelihood.layout, {}
-    for b, (block, prior) in enumerate(zip(transport.blocks, transport.joint.blocks, strict=True)):
+    layout, rules = exact.likelihood.layout, {}
+    for b, (block, prior) in enumerate(zip(exact.blocks, exact.joint.blocks, strict=True)):
         for pool, failures in zip(prior.pools, block.counts, strict=True):
             if not isinstance(pool.law, GammaFamily):
                 raise EstimationError(
@@ -21,20 +22,21 @@ def e_risk(transport: Transport, quantity: Quantity) -> float:
             nodes = pool.law.nodes(float(np.exp(block.log_exposure([]))), failures)
             rules[pool.sticks[0].cause] = (layout.blocks[b].baseline, *nodes)
 
-    if isinstance(quantity, Survival):
+    asked = quantity.asked if isinstance(quantity, Derived) else None
+    if isinstance(asked, Survival):
         # Given a and b, E exp(−s · rate) = (1 + s/b)^−a, and the causes are independent.
         log_square = log_ratio = 0.0
         for baseline, a, b_, weights in rules.values():
-            s = baseline.cumulative_hazard(quantity.t, 1.0) / b_
+            s = np.diff(baseline.cumulative_hazard([asked.since, asked.t], 1.0))[0] / b_
             square = (1 + s) ** (-2 * a)
             excess = (1 + 2 * s) ** -a * -np.expm1(-a * np.log1p(s**2 / (1 + 2 * s)))
             log_square += np.log(np.sum(weights * (square + excess)))
             log_ratio += np.log1p(np.sum(weights * excess) / np.sum(weights * square))
         return float(np.nan_to_num(np.exp(log_square) * -np.expm1(-log_ratio)))
 
-    if isinstance(quantity, Hazard):
-        causes = list(rules) if quantity.cause is None else [layout.index(quantity.cause)]
-        factors = {k: float(rules[k][0].hazard(quantity.t, 1.0)) for k in causes}
+    if isinstance(asked, Hazard):
+        causes = list(rules) if asked.cause is None else [layout.index(asked.cause)]
+        factors = {k: float(rules[k][0].hazard(asked.t, 1.0)) for k in causes}
     elif isinstance(quantity, Parameter) and quantity.role in ("rate", "total"):
         factors = dict.fromkeys(rules if quantity.role == "total" else [quantity.index], 1.0)
     else:

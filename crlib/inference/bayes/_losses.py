@@ -12,8 +12,8 @@ import numpy as np
 from crlib import _checks
 from crlib._errors import EstimationError
 from crlib._typing import Number
-from crlib.inference.bayes._marginal import Function, Marginal, Spread
-from crlib.models._quantities import IDENTITY, LOG, LOGIT, Quantity
+from crlib.inference.bayes._marginal import Function, IndependentSum, Marginal
+from crlib.models._estimands import IDENTITY, LOG, LOGIT, Estimand
 
 
 class Belief(NamedTuple):
@@ -22,7 +22,7 @@ class Belief(NamedTuple):
     marginal: Marginal
     diverges: Callable[[Function], bool]
 
-    def spread(self, f: Function, k: float, what: str, *, bounded: bool = False) -> Spread:
+    def as_sum(self, f: Function, k: float, what: str, *, bounded: bool = False) -> IndependentSum:
         """Return f(y), having checked that E exp(k f), or E f if k is 0, exists."""
         log: Function = (lambda y: k * f(y)) if k else (lambda y: np.log(np.abs(f(y))))
         if not bounded and self.diverges(log):
@@ -31,17 +31,17 @@ class Belief(NamedTuple):
                 f"of infinity, that {what} is infinite. Its median and intervals exist: use "
                 "loss='absolute' or interval(), or a prior with a lighter tail."
             )
-        return self.marginal.spread(f, k, bounded=bounded)
+        return self.marginal.as_sum(f, k, bounded=bounded)
 
-    def moment(self, k: float, what: str) -> Spread:
+    def moment(self, k: float, what: str) -> IndependentSum:
         """Return the log of a positive quantity, finely enough for its ``k``-th moment."""
         link = self.marginal.link
-        return self.spread(link.log_size, k, what, bounded=link is LOGIT and k > 0)
+        return self.as_sum(link.log_size, k, what, bounded=link is LOGIT and k > 0)
 
     def mean(self) -> float:
         """Return the posterior mean."""
         if self.marginal.link is IDENTITY:
-            spread = self.spread(IDENTITY.value, 0, "its mean")
+            spread = self.as_sum(IDENTITY.value, 0, "its mean")
             return spread.centre + spread.shift()
         spread = self.moment(1, "its mean")
         return float(np.exp(spread.centre + spread.cumulant(1)))
@@ -50,7 +50,7 @@ class Belief(NamedTuple):
         """Return the posterior variance."""
         if self.marginal.link is IDENTITY:
             mean = self.mean()
-            spread = self.spread(lambda y: (y - mean) ** 2, 0, "its variance")
+            spread = self.as_sum(lambda y: (y - mean) ** 2, 0, "its variance")
             return spread.centre + spread.shift()
         spread = self.moment(2, "its variance")
         first, second = spread.cumulant(1), spread.cumulant(2)
@@ -68,7 +68,7 @@ class Loss(ABC):
     def _risk(self, belief: Belief) -> float: ...
 
     @abstractmethod
-    def _through_mean(self, quantity: Quantity, near: Number) -> tuple[Function, Function]:
+    def _through_mean(self, quantity: Estimand, near: Number) -> tuple[Function, Function]:
         """Return u and its inverse, such that the estimate is the inverse at E u(θ).
 
         ``near`` is a typical θ, by which u is scaled so that it cannot overflow.
@@ -82,7 +82,7 @@ class _Squared(Loss):
     def _risk(self, belief: Belief) -> float:
         return belief.variance()
 
-    def _through_mean(self, quantity: Quantity, near: Number) -> tuple[Function, Function]:
+    def _through_mean(self, quantity: Estimand, near: Number) -> tuple[Function, Function]:
         return np.asarray, np.asarray
 
 
@@ -93,7 +93,7 @@ class _Absolute(Loss):
     def _risk(self, belief: Belief) -> float:
         return max(belief.mean() - 2 * belief.marginal.lower_half(), 0.0)
 
-    def _through_mean(self, quantity: Quantity, near: Number) -> tuple[Function, Function]:
+    def _through_mean(self, quantity: Estimand, near: Number) -> tuple[Function, Function]:
         raise EstimationError(
             "Lindley's approximation gives posterior means, and a median is not one. "
             "Use estimate(quantity, 'absolute')."
@@ -135,13 +135,13 @@ class Linex(Loss):
         link = belief.marginal.link
         if link is LOGIT or (link is LOG and self.c > 0):  # exp(−c θ) is bounded
             belief = belief._replace(diverges=lambda _: False)
-        spread = belief.spread(link.value, -self.c, f"the mean of exp({-self.c:g} × it)")
+        spread = belief.as_sum(link.value, -self.c, f"the mean of exp({-self.c:g} × it)")
         return spread.centre - spread.cumulant(-self.c) / self.c
 
     def _risk(self, belief: Belief) -> float:
         return max(self.c * (belief.mean() - self._estimate(belief)), 0.0)
 
-    def _through_mean(self, quantity: Quantity, near: Number) -> tuple[Function, Function]:
+    def _through_mean(self, quantity: Estimand, near: Number) -> tuple[Function, Function]:
         return (lambda x: np.expm1(-self.c * (x - near))), (lambda u: near - np.log1p(u) / self.c)
 
 
@@ -190,10 +190,10 @@ class Entropy(Loss):
 
     def _risk(self, belief: Belief) -> float:
         estimate = self._log_estimate(belief)
-        logs = belief.spread(belief.marginal.link.log_size, 0, "the mean of its log")
+        logs = belief.as_sum(belief.marginal.link.log_size, 0, "the mean of its log")
         return max(self.q * (logs.centre + logs.shift() - estimate), 0.0)
 
-    def _through_mean(self, quantity: Quantity, near: Number) -> tuple[Function, Function]:
+    def _through_mean(self, quantity: Estimand, near: Number) -> tuple[Function, Function]:
         if np.any(near <= 0):
             raise self._signed(quantity)
         return (
@@ -201,20 +201,22 @@ class Entropy(Loss):
             lambda u: near * np.exp(-np.log(u) / self.q),
         )
 
-    def _signed(self, quantity: Quantity) -> EstimationError:
+    def _signed(self, quantity: Estimand) -> EstimationError:
         return EstimationError(
             f"Entropy loss compares positive numbers, and {quantity} may be negative. Use "
             "another loss, or a prior that keeps it positive."
         )
 
 
-def as_loss(loss: str | Loss) -> Loss:
-    """Return the loss that a user asked for."""
-    named = {"squared": _Squared(), "absolute": _Absolute()}
-    if isinstance(loss, Loss):
-        return loss
-    if not isinstance(loss, str) or loss not in named:
-        raise ValueError(
-            f"loss must be 'squared', 'absolute', cr.Linex(c) or cr.Entropy(q), not {loss!r}."
-        )
-    return named[loss]
+class Rule:
+    """A loss that a user asked for, in the form that the summaries use."""
+
+    def __init__(self, loss: str | Loss) -> None:
+        named = {"squared": _Squared(), "absolute": _Absolute()}
+        if isinstance(loss, str) and loss in named:
+            loss = named[loss]
+        if not isinstance(loss, Loss):
+            raise ValueError(
+                f"loss must be 'squared', 'absolute', cr.Linex(c) or cr.Entropy(q), not {loss!r}."
+            )
+        self.estimate, self.risk, self.through_mean = loss._estimate, loss._risk, loss._through_mean

@@ -9,16 +9,18 @@ from typing import TypeAlias
 
 import numpy as np
 
+from crlib import _rules
+from crlib._errors import EstimationError
 from crlib._logspace import log_dot
 from crlib._typing import Array
-from crlib.models._quantities import Quantity
+from crlib.models._estimands import Estimand
 
 #: A function of a quantity, which it is given on the link scale.
 Function: TypeAlias = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
-class Spread:
+class IndependentSum:
     """A random number, as ``centre`` plus independent parts, each with values and log weights."""
 
     centre: float
@@ -49,11 +51,11 @@ class Spread:
 class Marginal(ABC):
     """The distribution of a quantity. Positions y are on the scale of its link."""
 
-    def __init__(self, quantity: Quantity) -> None:
-        self.quantity, self.link = quantity, quantity._link
+    def __init__(self, quantity: Estimand) -> None:
+        self.quantity, self.link = quantity, quantity.link
 
     @abstractmethod
-    def spread(self, f: Function, k: float = 0.0, *, bounded: bool = False) -> Spread:
+    def as_sum(self, f: Function, k: float = 0.0, *, bounded: bool = False) -> IndependentSum:
         """Return f(y), finely enough for E exp(k f), or for E f if k is 0.
 
         If exp(k f) is ``bounded``, an answer that is tiny need only be absolutely accurate.
@@ -77,10 +79,18 @@ class Marginal(ABC):
 
     def lower_half(self) -> float:
         """Return the integral of the quantity over the outcomes below its median."""
-        z, weights = np.polynomial.legendre.leggauss(24)
-        p = ((z + 1) / 2) ** 4 / 2
-        values = self.link.value(np.array([self.quantile(each) for each in p]))
-        return float(values @ (weights * ((z + 1) / 2) ** 3))
+        u, weights = _rules.legendre(24)
+        values = self.link.value(np.array([self.quantile(each) for each in u**4 / 2]))
+        return float(values @ (2 * weights * u**3))
+
+
+def too_heavy(quantity: Estimand) -> EstimationError:
+    """Return the error for an average that cannot be computed."""
+    return EstimationError(
+        f"The posterior of {quantity} has so heavy a tail that this average, though it may be "
+        "finite, cannot be computed. Report the median, with estimate(..., 'absolute'), and an "
+        "interval."
+    )
 
 
 def middle(values: Array) -> float:

@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 import scipy
 
+from crlib import _rules
 from crlib._errors import EstimationError
 from crlib._typing import Array
-from crlib.inference.bayes import _rules
-from crlib.inference.bayes._lines import Lines
-from crlib.inference.bayes._marginal import Function, Marginal, Spread, middle
-from crlib.inference.bayes._transport import Transport, evaluate, odds
-from crlib.models._quantities import IDENTITY, Quantity
+from crlib.inference.bayes._line_integrals import LineIntegrals
+from crlib.inference.bayes._marginal import Function, IndependentSum, Marginal, middle, too_heavy
+from crlib.inference.bayes._posterior_map import PosteriorMap, odds
+from crlib.models._estimands import IDENTITY, Estimand
+from crlib.models._point import evaluate
 
 _PROBES = 24
 
@@ -35,29 +36,29 @@ def _pair_probes(d: int) -> Array:
 class Quadrature(Marginal):
     """A quantity of the exact posterior."""
 
-    def __init__(self, transport: Transport, quantity: Quantity) -> None:
+    def __init__(self, exact: PosteriorMap, quantity: Estimand) -> None:
         super().__init__(quantity)
-        self._transport = transport
-        every = range(transport.size)
-        points = transport.kept("probes", every, lambda: _probes(transport.size))
-        y = evaluate(quantity._linked, points).reshape(-1, _PROBES)
+        self._exact = exact
+        every = range(exact.size)
+        points = exact.kept("probes", every, lambda: _probes(exact.size))
+        y = evaluate(quantity.linked, points).reshape(-1, _PROBES)
         change = np.where(y[1:] == y[0], 0, np.abs(y[1:] - y[0])).max(axis=1)
         rounding = 1e-9 * np.where(np.isfinite(change), change, 0).max()
         #: The variables on which the quantity depends.
         self.active = [i for i in every if change[i] > rounding]
         if np.isinf(y).all():  # a Weibull hazard at age 0 changes only where the shape passes 1
-            ends = np.concatenate([np.diag(side) for side in np.transpose(transport.reach)])
-            far = evaluate(quantity._linked, transport.points(every, ends)).reshape(2, -1)
+            ends = np.concatenate([np.diag(side) for side in np.transpose(exact.reach)])
+            far = evaluate(quantity.linked, exact.points(every, ends)).reshape(2, -1)
             self.active = [i for i in every if change[i] or np.any(far[:, i] != y[0, 0])]
-        self._median = evaluate(quantity._linked, transport.kept("median", (), _nothing))
+        self._median = evaluate(quantity.linked, exact.kept("median", (), _nothing))
 
     def _groups(self, f: Function) -> list[list[int]]:
         """Split the variables so that f is a sum of terms, each of which needs one group."""
         d = len(self.active)
         if d < 2:
             return [self.active] * d
-        points = self._transport.kept("pairs", self.active, lambda: _pair_probes(d))
-        values = f(evaluate(self.quantity._linked, points)).reshape(-1, _PROBES)
+        points = self._exact.kept("pairs", self.active, lambda: _pair_probes(d))
+        values = f(evaluate(self.quantity.linked, points)).reshape(-1, _PROBES)
         group = np.arange(d)
         for (i, j), both in zip(itertools.combinations(range(d), 2), values[d + 1 :], strict=True):
             one, other = values[0] - values[1 + i], values[1 + j] - both
@@ -65,7 +66,7 @@ class Quadrature(Marginal):
                 group[group == group[j]] = group[i]
         return [np.array(self.active)[group == g].tolist() for g in np.unique(group)]
 
-    def spread(self, f: Function, k: float = 0.0, *, bounded: bool = False) -> Spread:
+    def as_sum(self, f: Function, k: float = 0.0, *, bounded: bool = False) -> IndependentSum:
         """Refine each group's rule until two in a row agree."""
         centre, groups = float(f(self._median)[0]), self._groups(f)
         if groups and not np.isfinite(centre):
@@ -75,11 +76,11 @@ class Quadrature(Marginal):
             last = error = np.nan
             for level in _rules.LEVELS:
                 z, log_w = _rules.rule(len(group), level)
-                points = self._transport.kept(level, group, lambda z=z: odds(z))  # type: ignore[misc]
-                values = f(evaluate(self.quantity._linked, points))
+                points = self._exact.kept(level, group, lambda z=z: odds(z))  # type: ignore[misc]
+                values = f(evaluate(self.quantity.linked, points))
                 if len(groups) == 1 and k and abs(k * (centre - middle(values))) > 1e6:
                     centre = 0.0  # so far from the bulk that subtracting it would cost digits
-                part = Spread(centre, [(values - centre, log_w)])
+                part = IndependentSum(centre, [(values - centre, log_w)])
                 now = part.cumulant(k) + k * centre if k else part.shift()
                 error = abs(now - last) / (1 if k else np.sqrt(part.variance()) + 1e-300)
                 if bounded:
@@ -89,17 +90,13 @@ class Quadrature(Marginal):
                 last = now
             else:
                 if not (bounded or error < 2e-3):
-                    raise EstimationError(
-                        f"The posterior of {self.quantity} has so heavy a tail that this average, "
-                        "though it may be finite, cannot be computed. Report the median and an "
-                        "interval."
-                    )
+                    raise too_heavy(self.quantity)
             parts += part.parts
-        return Spread(centre, parts)
+        return IndependentSum(centre, parts)
 
     @cached_property
-    def _lines(self) -> Lines:
-        return Lines(self._transport, self.active, self.quantity)
+    def _lines(self) -> LineIntegrals:
+        return LineIntegrals(self._exact, self.active, self.quantity)
 
     def cdf(self, y: float) -> float:
         """Return the probability of ``y`` or less."""

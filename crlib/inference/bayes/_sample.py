@@ -10,29 +10,48 @@ import scipy
 from crlib._errors import EstimationError
 from crlib._logspace import log_dot
 from crlib._typing import Array
-from crlib.inference.bayes._marginal import Function, Marginal, Spread, middle
-from crlib.models._quantities import Quantity
+from crlib.inference.bayes._marginal import Function, IndependentSum, Marginal, middle, too_heavy
+from crlib.inference.bayes._proposal import effective_size
+from crlib.models._estimands import Estimand
+
+_FEWEST = 50
 
 
 class Sample(Marginal):
-    """Draws ``y`` of a quantity on its link scale, with weights known up to a factor."""
+    """Draws ``y`` of a quantity on its link scale, with weights known up to a factor.
 
-    def __init__(self, quantity: Quantity, y: Array, log_weights: Array) -> None:
+    If they stand for the posterior itself they are ``strict``, and refuse an average that a few
+    of them decide.
+    """
+
+    def __init__(
+        self, quantity: Estimand, y: Array, log_weights: Array, *, strict: bool = False
+    ) -> None:
         super().__init__(quantity)
+        self._strict, lost = strict, np.isnan(y)
+        if lost.any():
+            if log_dot(log_weights[lost], 1.0) > log_dot(log_weights, 1.0) + np.log(1e-4):
+                raise EstimationError(
+                    f"There are likely parameters at which {quantity} has no value."
+                )
+            log_weights = np.where(lost, -np.inf, log_weights)
         order = np.argsort(y)
         order = order[log_weights[order] > -np.inf]
         self._y, self._log_weights = y[order], log_weights[order] - log_dot(log_weights, 1.0)
         self._weights = np.exp(self._log_weights)
         self._below = np.cumsum(self._weights) / self._weights.sum()
 
-    def spread(self, f: Function, k: float = 0.0, *, bounded: bool = False) -> Spread:
+    def as_sum(self, f: Function, k: float = 0.0, *, bounded: bool = False) -> IndependentSum:
         """Return f at each draw."""
         values = f(self._y)
         centre = middle(values)
         if np.all(values == centre):
-            return Spread(centre, [])
+            return IndependentSum(centre, [])
+        sizes = k * (values - centre) if k else np.log(np.abs(values - centre))
+        if self._strict and not bounded and effective_size(sizes + self._log_weights) < _FEWEST:
+            raise too_heavy(self.quantity)
         centre = centre if np.isfinite(centre) and not (bounded and abs(centre) > 1e6) else 0.0
-        return Spread(centre, [(values - centre, self._log_weights)])
+        return IndependentSum(centre, [(values - centre, self._log_weights)])
 
     def cdf(self, y: float) -> float:
         """Return the weight of the draws up to ``y``."""

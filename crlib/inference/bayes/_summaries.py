@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+import copy
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,21 +14,16 @@ from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._tables import Tabular, or_nan
 from crlib._typing import Array
-from crlib.inference.bayes._losses import Belief, Loss, as_loss
-from crlib.inference.bayes._marginal import Function, Marginal
-from crlib.inference.bayes._quadrature import Quadrature
-from crlib.inference.bayes._tails import diverges
-from crlib.inference.bayes._transport import Transport, in_chunks
+from crlib.data import LifeData
+from crlib.inference.bayes._engine import Engine
+from crlib.inference.bayes._losses import Belief, Loss, Rule
+from crlib.inference.bayes._marginal import Marginal
+from crlib.models._distribution import Distribution, Wanted, resolve
+from crlib.models._estimands import Estimand, parameters
+from crlib.models._forecast import ExpectedFailures, Forecast
+from crlib.models._names import readable
 from crlib.models._point import Point
-from crlib.models._quantities import (
-    Hazard,
-    Incidence,
-    Quantity,
-    Survival,
-    SystemSurvival,
-    parameters,
-    resolve,
-)
+from crlib.models._quantities import Hazard, Incidence, Survival, SystemSurvival
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,53 +34,65 @@ _MOST_REMEMBERED = 32
 class Summaries(Tabular):
     """Estimates and intervals for any parameter, by name, or any quantity like ``cr.Life(0.1)``."""
 
-    @quiet
-    def __init__(self, transport: Transport) -> None:
-        self._transport = transport
-        self._median = transport.point({})
-        self._marginals: dict[Quantity, Marginal] = {}
+    def __init__(self, engine: Engine, centre: Distribution, data: LifeData) -> None:
+        self._engine, self._centre, self._data = engine, centre, data
+        self._marginals: dict[Estimand, Marginal] = {}
 
-    @abstractmethod
-    def _make_marginal(self, quantity: Quantity) -> Marginal: ...
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_marginals": {}}
 
-    def _marginal(self, wanted: str | Quantity) -> Marginal:
-        quantity = resolve(wanted, self._median)
-        if quantity not in self._marginals:
+    def given(self, covariates: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
+        """Return the same posterior, answering for one unit as `Distribution.given` does."""
+        new = copy.copy(self)
+        new._centre = self._centre.given(covariates, **named)
+        return new
+
+    def _make_marginal(self, estimand: Estimand) -> Marginal:
+        return self._engine.marginal(estimand)
+
+    def _representatives(self) -> tuple[Point, Array]:
+        return self._engine.representatives()
+
+    def _resolve(self, wanted: Wanted) -> Estimand:
+        estimand = resolve(wanted, self._centre)
+        if callable(wanted):  # whatever is wrong with a function is said here
+            estimand.linked(self._engine.centre)
+        return estimand
+
+    def _marginal(self, wanted: Wanted) -> Marginal:
+        estimand = self._resolve(wanted)
+        if callable(wanted):  # it may read variables that have changed since it was last called
+            return self._make_marginal(estimand)
+        if estimand not in self._marginals:
             if len(self._marginals) >= _MOST_REMEMBERED:
                 self._marginals.clear()
-            self._marginals[quantity] = self._make_marginal(quantity)
-        return self._marginals[quantity]
+            self._marginals[estimand] = self._make_marginal(estimand)
+        return self._marginals[estimand]
 
-    def _belief(self, wanted: str | Quantity) -> Belief:
+    def _belief(self, wanted: Wanted) -> Belief:
         marginal = self._marginal(wanted)
-        quantity = marginal.quantity
-
-        def infinite(log: Function) -> bool:
-            active = Quadrature(self._transport, quantity).active
-            return diverges(self._transport, active, lambda point: log(quantity._trusted(point)))
-
-        return Belief(marginal, infinite)
+        return Belief(marginal, lambda log: self._engine.diverges(marginal.quantity, log))
 
     @property
     def causes(self) -> tuple[str, ...]:
         """Names of the causes."""
-        return self._median.layout.causes
+        return self._centre.causes
 
     @property
     def names(self) -> tuple[str, ...]:
         """Names of the parameters."""
-        return tuple(parameters(self._median))
+        return tuple(parameters(self._engine.centre))
 
-    def mean(self, quantity: str | Quantity) -> float:
+    def mean(self, quantity: Wanted) -> float:
         """Return the posterior mean, or raise `EstimationError` if it is infinite."""
         return self.estimate(quantity)
 
-    def std(self, quantity: str | Quantity) -> float:
+    def std(self, quantity: Wanted) -> float:
         """Return the posterior standard deviation, or raise an error if it is infinite."""
         return float(np.sqrt(self.risk(quantity)))
 
     @quiet
-    def estimate(self, quantity: str | Quantity, loss: str | Loss = "squared") -> float:
+    def estimate(self, quantity: Wanted, loss: str | Loss = "squared") -> float:
         r"""Return the Bayes estimate: the report that minimises the posterior mean of a loss.
 
         Parameters
@@ -100,28 +107,28 @@ class Summaries(Tabular):
         EstimationError
             If the estimate needs a posterior moment that is infinite.
         """
-        return _existing(as_loss(loss)._estimate(self._belief(quantity)), quantity)
+        return _existing(Rule(loss).estimate(self._belief(quantity)), quantity)
 
     @quiet
-    def risk(self, quantity: str | Quantity, loss: str | Loss = "squared") -> float:
+    def risk(self, quantity: Wanted, loss: str | Loss = "squared") -> float:
         """Return the posterior mean of the loss at the Bayes estimate: by default, the variance."""
-        return _existing(as_loss(loss)._risk(self._belief(quantity)), quantity)
+        return _existing(Rule(loss).risk(self._belief(quantity)), quantity)
 
     @quiet
-    def quantile(self, quantity: str | Quantity, p: ArrayLike) -> Array:
+    def quantile(self, quantity: Wanted, p: ArrayLike) -> Array:
         """Return the values below which the quantity lies with probabilities ``p``."""
         marginal = self._marginal(quantity)
         linked = _each(lambda one: marginal.quantile(_checks.probability(one, "p")), p)
         return marginal.link.value(linked)[()]
 
     @quiet
-    def cdf(self, quantity: str | Quantity, x: ArrayLike) -> Array:
+    def cdf(self, quantity: Wanted, x: ArrayLike) -> Array:
         """Return the posterior probability that the quantity is ``x`` or less."""
         marginal = self._marginal(quantity)
         return _each(marginal.cdf, marginal.link.of(_present(x)))
 
     @quiet
-    def density(self, quantity: str | Quantity, x: ArrayLike) -> Array:
+    def density(self, quantity: Wanted, x: ArrayLike) -> Array:
         """Return the posterior density at ``x``; from draws, a kernel estimate of it.
 
         It is given as 0 at the ends of the quantity's range, and beyond them.
@@ -137,7 +144,7 @@ class Summaries(Tabular):
 
     @quiet
     def interval(
-        self, quantity: str | Quantity, kind: str = "equal-tailed", level: float = 0.95
+        self, quantity: Wanted, kind: str = "equal-tailed", level: float = 0.95
     ) -> tuple[float, float]:
         """Return a credible interval (low, high).
 
@@ -156,9 +163,9 @@ class Summaries(Tabular):
         low, high = self.quantile(quantity, [(1 - level) / 2, (1 + level) / 2])
         return float(low), float(high)
 
-    def survival(self, t: ArrayLike) -> Array:
-        """Return the posterior mean of survival at ages ``t``: the forecast for a new unit."""
-        return _each(lambda age: self.mean(Survival(age)), t)
+    def survival(self, t: ArrayLike, since: float = 0.0) -> Array:
+        """Return the posterior mean of `Survival` at ages ``t``: the forecast for one unit."""
+        return _each(lambda age: self.mean(Survival(age, since)), t)
 
     def hazard(self, t: ArrayLike, cause: Any = None) -> Array:
         """Return the posterior mean of the hazard, of one cause or by default of all."""
@@ -172,10 +179,24 @@ class Summaries(Tabular):
         """Return the posterior mean of `SystemSurvival` at ages ``t``."""
         return _each(lambda age: self.mean(SystemSurvival(age, components, failures)), t)
 
+    @quiet
+    def forecast(
+        self, duration: float, cause: Any = None, *, data: LifeData | None = None
+    ) -> Forecast:
+        """Return the posterior predictive number of failures in a further ``duration``.
+
+        The arguments are those of `Fit.forecast`.
+        """
+        units, layout = self._data if data is None else data, self._engine.likelihood.layout
+        return Forecast(
+            ExpectedFailures(layout, units, duration, cause), *self._representatives(), None
+        )
+
     def summary(self, kind: str = "equal-tailed", level: float = 0.95) -> pd.DataFrame:
         """Return each parameter's mean, standard deviation, median and `interval`.
 
-        A moment that is infinite is NaN, and `mean` or `std` says why.
+        Scales and ratios follow, as in `Fit.summary`. A moment that is infinite is NaN, and
+        `mean` or `std` says why.
         """
         import pandas as pd
 
@@ -186,10 +207,20 @@ class Summaries(Tabular):
                 float(self.quantile(name, 0.5)),
                 *self.interval(name, kind, level),
             )
-            for name in self.names
+            for name in [*self.names, *readable(self._engine.likelihood.layout)]
         }
         columns = ["mean", "sd", "median", "low", "high"]
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+
+
+def engine_of(summaries: Summaries) -> Engine:
+    """Return what computes a posterior."""
+    return summaries._engine
+
+
+def centre_of(summaries: Summaries) -> Distribution:
+    """Return the model at a point in the midst of a posterior, with any unit that was given."""
+    return summaries._centre
 
 
 @quiet
@@ -198,7 +229,7 @@ def as_frame(point: Point) -> pd.DataFrame:
     import pandas as pd
 
     named = parameters(point)
-    chunks = [[p._value(some) for p in named.values()] for some in in_chunks(point)]
+    chunks = [[p.value(some) for p in named.values()] for some in point.chunks()]
     return pd.DataFrame(np.concatenate(chunks, axis=1).T, columns=list(named), copy=False)
 
 
@@ -214,10 +245,10 @@ def _present(x: ArrayLike) -> Array:
     return values
 
 
-def _existing(value: float, quantity: str | Quantity) -> float:
+def _existing(value: float, quantity: Wanted) -> float:
     if not np.isfinite(value):
         raise EstimationError(
-            f"This summary of {quantity} is infinite, or too large for a float to hold. "
-            "Try a larger unit of time, or report an interval."
+            f"This summary of {getattr(quantity, '__name__', quantity)} is infinite, or too large "
+            "for a float to hold. Try a larger unit of time, or report the median and an interval."
         )
     return float(value)

@@ -11,27 +11,27 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from crlib._typing import Array
-from crlib.inference.bayes._transport import Transport, evaluate
-from crlib.models._point import Point
+from crlib.inference.bayes._posterior_map import PosteriorMap
+from crlib.models._point import Point, evaluate
 
 _HELD = np.array([3, 10, 100, 1e4, np.inf])
 #: Growth is measured between two fractions of the way: the furthest pair that can be computed.
 _STOPS = np.outer([1, 0.5], 8.0 ** -np.arange(6))
 
 
-def diverges(transport: Transport, active: Sequence[int], log: Callable[[Point], Array]) -> bool:
+def diverges(exact: PosteriorMap, active: Sequence[int], log: Callable[[Point], Array]) -> bool:
     """Return whether the posterior mean of exp(``log``) is infinite."""
-    if transport.weighted:
-        active = range(transport.size)
-    start, way = _rays(np.array([transport.reach[i] for i in active]).reshape(-1, 2))
+    if exact.weighted:
+        active = range(exact.size)
+    start, way = _rays(np.array([exact.reach[i] for i in active]).reshape(-1, 2))
 
     def probes() -> Array:
         along = start + _STOPS[..., None, None] * way
         return np.concatenate([np.zeros((1, len(active))), *np.concatenate(along)])
 
     values = evaluate(
-        lambda point: log(point) + transport.log_weight(point),
-        transport.kept("tails", active, probes),
+        lambda point: log(point) + exact.log_weight(point),
+        exact.kept("tails", active, probes),
     )
     outer, inner = values[1:].reshape(*_STOPS.shape, -1)
     cost = _STOPS[1, :, None] * np.abs(way).sum(axis=1)

@@ -11,7 +11,7 @@ import scipy
 
 from crlib._logspace import draw_log_gamma, log_expit, quiet
 from crlib._typing import Array, Number
-from crlib.inference.bayes._table import FINE, Table
+from crlib.inference.bayes._tabulated import FINE, TabulatedDensity
 
 
 class Variable(NamedTuple):
@@ -24,7 +24,7 @@ class Variable(NamedTuple):
 def _formula(
     log_density: Callable[[Array], Array], span: tuple[float, float], slopes: tuple[float, float]
 ) -> Callable[[Number], Array]:
-    return Table(log_density, span, step=FINE, slopes=slopes).inverse()
+    return TabulatedDensity(log_density, span, step=FINE, slopes=slopes).inverse()
 
 
 @functools.lru_cache(maxsize=256)

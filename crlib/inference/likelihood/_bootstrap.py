@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -15,10 +17,20 @@ from crlib._tables import Tabular
 from crlib._typing import Array, Seed
 from crlib.data import LifeData
 from crlib.inference.likelihood._mle import solve
-from crlib.models._likelihood import Likelihood
+from crlib.models._block_likelihood import likelihood_of
+from crlib.models._distribution import (
+    Distribution,
+    Wanted,
+    describe_unit,
+    point_of,
+    resolve,
+    unit_of,
+)
+from crlib.models._estimands import parameters
+from crlib.models._forecast import ExpectedFailures, Forecast
+from crlib.models._names import readable
 from crlib.models._plans import Plan
-from crlib.models._point import Point
-from crlib.models._quantities import Quantity, parameters, resolve
+from crlib.models._point import Point, evaluate
 from crlib.models._replay import replay
 
 if TYPE_CHECKING:
@@ -36,8 +48,16 @@ class Bootstrap(Tabular):
     [1.3, 1.9]
     """
 
-    def __init__(self, estimate: Point, refits: Point, exists: Array) -> None:
-        self._estimate, self._refits, self._exists = estimate, refits, exists
+    def __init__(
+        self, estimate: Distribution, data: LifeData, refits: Point, exists: Array
+    ) -> None:
+        self._estimate, self._data, self._refits, self._exists = estimate, data, refits, exists
+
+    def given(self, covariates: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
+        """Return the same repeats, answering for one unit as `Distribution.given` does."""
+        new = copy.copy(self)
+        new._estimate = self._estimate.given(covariates, **named)
+        return new
 
     @property
     def failed(self) -> int:
@@ -45,50 +65,68 @@ class Bootstrap(Tabular):
         return int(np.sum(~self._exists))
 
     @quiet
-    def values(self, quantity: str | Quantity) -> Array:
+    def values(self, quantity: Wanted) -> Array:
         """Return the estimate from each repeat, with NaN where there was none."""
-        values = resolve(quantity, self._estimate)._value(self._refits)
-        return np.where(self._exists, values, np.nan)
+        estimand, values = resolve(quantity, self._estimate), np.full(len(self._exists), np.nan)
+        estimand.linked(point_of(self._estimate))  # whatever is wrong with it is said here
+        if self._exists.any():
+            values[self._exists] = evaluate(
+                estimand.value, self._refits.take(self._exists).chunks()
+            )
+        return values
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row of estimates for each repeat."""
         import pandas as pd
 
-        return pd.DataFrame({name: self.values(name) for name in parameters(self._estimate)})
+        return pd.DataFrame({name: self.values(name) for name in parameters(self._refits)})
 
     @quiet
-    def _usable(self, quantity: str | Quantity) -> Array:
-        """Return the estimates that exist, if they can stand for the sampling distribution."""
-        values = self.values(quantity)
-        usable = values[~np.isnan(values)]
-        on_boundary = not np.isfinite(resolve(quantity, self._estimate)._linked(self._estimate))
-        if on_boundary and np.all(usable == usable[:1]):
-            raise EstimationError(
-                f"The estimate of {quantity} is on the boundary, so every repeat gives the same "
-                "value. Use a profile interval or a posterior."
-            )
+    def _usable(self, quantity: Wanted, level: float) -> tuple[Array, Array]:
+        """Return the estimates that exist, and their interval, if they can be trusted."""
+        estimand, values = resolve(quantity, self._estimate), self.values(quantity)
+        usable, level = values[~np.isnan(values)], _checks.probability(level, "level")
+        ends = percentiles(values, estimand.linked(point_of(self._estimate)), level)
         if len(usable) < max(2, len(values) / 2):
             raise EstimationError(
-                f"{quantity} has an estimate in only {len(usable):,} of {len(values):,} repeats. "
+                f"{estimand} has an estimate in only {len(usable):,} of {len(values):,} repeats. "
                 "Use a profile interval or a posterior."
             )
-        return np.asarray(usable)
+        if np.isnan(ends).any():
+            raise EstimationError(
+                f"The estimate of {estimand} is on the boundary, so every repeat gives the same "
+                "value. Use a profile interval or a posterior."
+            )
+        return usable, ends
 
-    def interval(self, quantity: str | Quantity, *, level: float = 0.95) -> tuple[float, float]:
+    def interval(self, quantity: Wanted, *, level: float = 0.95) -> tuple[float, float]:
         """Return the percentile interval: the middle ``level`` of the sorted estimates.
 
         This is the Boot-P interval of Wu et al. (2022, eq. 12). It warns if some repeats gave no
         estimate, since those are seldom typical ones.
         """
-        usable = self._usable(quantity)
+        usable, (low, high) = self._usable(quantity, level)
         if missing := len(self._exists) - len(usable):
             warnings.warn(
-                f"{quantity} has no estimate in {missing:,} of {len(self._exists):,} repeats. "
-                "The interval describes the others.",
+                f"{resolve(quantity, self._estimate)} has no estimate in {missing:,} of "
+                f"{len(self._exists):,} repeats. The interval describes the others.",
                 RuntimeWarning,
                 stacklevel=2,
             )
-        return _middle(usable, level)
+        return float(low), float(high)
+
+    def forecast(
+        self, duration: float, cause: Any = None, *, data: LifeData | None = None
+    ) -> Forecast:
+        """Return `Fit.forecast`, with the repeats standing for the doubt about the parameters."""
+        point = point_of(self._estimate)
+        expected = ExpectedFailures(
+            point.layout, self._data if data is None else data, duration, cause
+        )
+        self._usable(expected, 0.95)
+        return Forecast(
+            expected, self._refits.take(self._exists), np.ones(self._exists.sum()), point
+        )
 
     @quiet
     def summary(self, *, level: float = 0.95) -> pd.DataFrame:
@@ -98,12 +136,12 @@ class Bootstrap(Tabular):
         """
         import pandas as pd
 
-        rows = {}
-        for name, parameter in parameters(self._estimate).items():
-            estimate, figures = float(parameter._value(self._estimate)), (np.nan,) * 4
+        rows, point = {}, point_of(self._estimate)
+        for name in [*parameters(self._refits), *readable(point.layout)]:
+            estimate, figures = float(resolve(name, self._estimate).value(point)), (np.nan,) * 4
             try:
-                usable = self._usable(name)
-                figures = (usable.mean() - estimate, usable.std(ddof=1), *_middle(usable, level))
+                usable, ends = self._usable(name, level)
+                figures = (usable.mean() - estimate, usable.std(ddof=1), *ends)
             except EstimationError:
                 pass
             rows[name] = (estimate, *figures, int(np.isnan(self.values(name)).sum()))
@@ -111,23 +149,34 @@ class Bootstrap(Tabular):
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
 
     def _title(self) -> str:
-        return f"Bootstrap of {len(self._exists):,} repeats, {self.failed:,} with no estimate"
+        size, unit = len(self._exists), describe_unit(self._estimate)
+        return f"Bootstrap of {size:,} repeats, {self.failed:,} with no estimate{unit}"
 
 
-def _middle(values: Array, level: float) -> tuple[float, float]:
-    tail = (1 - _checks.probability(level, "level")) / 2
-    low, high = np.quantile(values, [tail, 1 - tail], method="inverted_cdf")
-    return float(low), float(high)
+def percentiles(values: Array, estimate: Array, level: float) -> Array:
+    """Return the ends of the middle ``level`` of the values along the last axis, ignoring NaN.
+
+    They are NaN if most values are, or if an ``estimate`` at an end of its link never moves.
+    """
+    ordered, usable = np.sort(values), np.sum(~np.isnan(values), axis=-1)
+    fractions = np.array([1 - level, 1 + level, 0, 2]) / 2
+    ranks = np.maximum(np.ceil(usable[..., None] * fractions - 1e-9).astype(int) - 1, 0)
+    low, high, least, most = np.moveaxis(np.take_along_axis(ordered, ranks, -1), -1, 0)
+    stuck = ~np.isfinite(estimate) & (least == most)
+    return np.where(stuck | (usable < values.shape[-1] / 2), np.nan, [low, high])
 
 
 def bootstrap(
-    estimate: Point, data: LifeData, size: int, plan: Plan | None, rng: Seed
+    fit: Distribution, data: LifeData, size: int, plan: Plan | None, rng: Seed
 ) -> Bootstrap:
     """Return ``size`` refits, computed in chunks of bounded memory."""
-    size = _checks.whole(size, "size", least=2)
+    size, estimate = _checks.whole(size, "size", least=2), point_of(fit)
     chunks = replay(estimate, data, size, np.random.default_rng(rng), plan)
-    solutions = [solve(Likelihood(estimate.layout, records)) for _, records in chunks]
+    solutions = [solve(likelihood_of(estimate.layout, records)) for _, records in chunks]
     refits = Point.join([solution.point for solution in solutions])
-    if estimate.removal_logit is not None and refits.removal_logit is None:
-        estimate = replace(estimate, removal_logit=None)  # the plan given has no random removals
-    return Bootstrap(estimate, refits, np.concatenate([each.exists for each in solutions]))
+    if refits.removal_logit is None:  # the plan given has no random removals
+        estimate = replace(estimate, removal_logit=None)
+    elif estimate.removal_logit is None:
+        refits = replace(refits, removal_logit=None)
+    centre = Distribution(fit.model, estimate, unit_of(fit))
+    return Bootstrap(centre, data, refits, np.concatenate([each.exists for each in solutions]))

@@ -3,55 +3,52 @@
 from __future__ import annotations
 
 import warnings
-from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy
 
 from crlib import _checks
 from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._tables import Tabular, or_nan
-from crlib._typing import Array, Seed
+from crlib._typing import Seed
 from crlib.data import LifeData
-from crlib.inference._derivatives import gradient
-from crlib.inference.likelihood import _information
+from crlib.inference.bayes._sampled import SampledPosterior
 from crlib.inference.likelihood._bootstrap import Bootstrap, bootstrap
-from crlib.inference.likelihood._chart import Chart
+from crlib.inference.likelihood._delta import normal_interval
+from crlib.inference.likelihood._maximum import Maximum
 from crlib.inference.likelihood._mle import solve
-from crlib.inference.likelihood._profile import Region
-from crlib.models._distribution import Distribution
-from crlib.models._likelihood import Likelihood
+from crlib.models._distribution import Distribution, Wanted, describe_unit, resolve
+from crlib.models._estimands import parameters
+from crlib.models._forecast import ExpectedFailures, Forecast
+from crlib.models._names import origin_notes, readable
 from crlib.models._plans import Plan, as_plan
-from crlib.models._point import Point
-from crlib.models._quantities import IDENTITY, Parameter, Quantity, parameters, resolve
-from crlib.models._structures import Structure
+from crlib.models._structures import Structure, likelihood_for
+from crlib.priors import weak
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: The memory that the observed information needs grows as the cube of this.
-_MOST_PARAMETERS = 500
-
 
 def fit(model: Structure, data: LifeData) -> Fit:
     """Return the fit, or raise an error that says why there is none."""
-    likelihood = model._likelihood(data)
+    likelihood = likelihood_for(model, data)
     solution = solve(likelihood)
     for where, reason in solution.obstacles:
         if where[0]:
             raise EstimationError(reason)
-    point = solution.point.map(lambda x: x.reshape(()))
+    point = solution.point.map(lambda x: np.reshape(x, ()))
     if any(700 < abs(float(x)) < np.inf for x in point.log_rates):
         warnings.warn(
             "In this unit of time a rate is beyond the range of a float, so it shows as 0 or "
             "infinity. The shape, the curves and their intervals are right. To read the rate, "
-            "divide the times by a typical lifetime.",
+            "divide the times by a typical lifetime"
+            + ", and centre the covariates." * bool(point.effects)
+            + "." * (not point.effects),
             RuntimeWarning,
             stacklevel=3,
         )
-    return Fit(model, point, data, likelihood)
+    return Fit(model, data, Maximum(likelihood, point, solution.others))
 
 
 class Fit(Tabular, Distribution):
@@ -69,12 +66,9 @@ class Fit(Tabular, Distribution):
     [1.276, 1.841]
     """
 
-    def __init__(
-        self, model: Structure, point: Point, data: LifeData, likelihood: Likelihood
-    ) -> None:
-        Distribution.__init__(self, model, point)
-        self._data, self._likelihood = data, likelihood
-        self._covariances: dict[str, Array] = {}
+    def __init__(self, model: Structure, data: LifeData, maximum: Maximum) -> None:
+        Distribution.__init__(self, model, maximum.point)
+        self._data, self._maximum = data, maximum
 
     @property
     def data(self) -> LifeData:
@@ -90,16 +84,17 @@ class Fit(Tabular, Distribution):
         removals, and constants that count orderings, such as :math:`n!/(n - m)!` for :math:`m`
         failures among :math:`n` units.
         """
-        return float(self._likelihood(self._point))
+        return float(self._maximum.likelihood(self._point))
 
     @property
     @quiet
     def boundary(self) -> tuple[str, ...]:
         """Names of the parameters estimated at an end of their range, such as a rate of 0."""
         named = parameters(self._point).items()
-        return tuple(name for name, p in named if np.isinf(p._linked(self._point)))
+        return tuple(name for name, p in named if np.isinf(p.linked(self._point)))
 
     @property
+    @quiet
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting these estimates."""
         notes = []
@@ -113,46 +108,16 @@ class Fit(Tabular, Distribution):
                 f"Without failures there is no estimate of {', '.join(lost)}, and every interval "
                 "assumes that its cause never acts."
             )
-        return tuple(notes)
-
-    @cached_property
-    def _chart(self) -> Chart:
-        return Chart(self._likelihood)
-
-    @cached_property
-    def _w(self) -> Array:
-        return self._chart.locate(self._point)
-
-    def _covariance(self, kind: str) -> Array:
-        """Return the inverse of the information, in the chart's coordinates."""
-        if _checks.choice(kind, "information", ("observed", "expected")) not in self._covariances:
-            if len(self._w) > _MOST_PARAMETERS:
-                raise EstimationError(
-                    f"The model has {len(self._w):,} parameters for {len(self.causes):,} causes, "
-                    f"and standard errors and intervals are limited to {_MOST_PARAMETERS}. Are "
-                    "the labels serial numbers or free text? Group them into fewer causes."
-                )
-            compute = _information.observed if kind == "observed" else _information.expected
-            self._covariances[kind] = np.linalg.inv(compute(self._chart, self._w))
-        return self._covariances[kind]
-
-    def _regular(self, quantity: Quantity) -> tuple[float, Array]:
-        """Return an estimate on its link scale and its gradient, unless it is on the boundary."""
-        y = float(quantity._linked(self._point))
-        if not np.isfinite(y):
-            raise EstimationError(
-                f"The estimate of {quantity} is on the boundary or does not exist, so the normal "
-                "approximation fails. Use a profile interval or a posterior."
+        if self._maximum.others:
+            gap = self.loglik - max(map(self._maximum.likelihood, self._maximum.others))
+            notes.append(
+                f"The log-likelihood has another maximum, {gap:.2g} lower. Profile intervals allow "
+                "for it, and standard errors do not."
             )
-        return y, gradient(lambda w: quantity._linked(self._chart.point(w)), self._w, 1e-4)
-
-    def _spread(self, quantity: Quantity, information: str) -> tuple[float, float]:
-        """Return an estimate and its standard error, both on the link scale: the delta method."""
-        y, slope = self._regular(quantity)
-        return y, float(np.sqrt(slope @ self._covariance(information) @ slope))
+        return (*notes, *origin_notes(self._point.layout, self._unit))
 
     @quiet
-    def standard_error(self, quantity: str | Quantity, *, information: str = "observed") -> float:
+    def standard_error(self, quantity: Wanted, *, information: str = "observed") -> float:
         r"""Return the standard error of a parameter or a quantity, by the delta method.
 
         For the ``quantity`` :math:`\psi`, whose gradient at the estimate is :math:`\nabla\psi`,
@@ -163,9 +128,9 @@ class Fit(Tabular, Distribution):
 
         where :math:`V` is the inverse of the ``"observed"`` or ``"expected"`` `information`.
         """
-        quantity = resolve(quantity, self._point)
-        y, spread = self._spread(quantity, information)
-        return spread * float(np.exp(quantity._link.log_slope(y)))
+        estimand = resolve(quantity, self)
+        y, error = self._maximum.error(estimand, information)
+        return float(error * np.exp(estimand.link.log_slope(y)))
 
     @quiet
     def information(self, kind: str = "observed") -> pd.DataFrame:
@@ -179,23 +144,22 @@ class Fit(Tabular, Distribution):
             J_{ij} = -\frac{\partial^2 \ell}{\partial\theta_i\,\partial\theta_j}.
 
         The expected, or Fisher, information :math:`I = E[J]` is offered for samples with no
-        censoring or masking.
+        censoring, masking, inspections or covariates.
         """
         import pandas as pd
 
         named = parameters(self._point).values()
-        free: list[Parameter] = [p for p in named if p.role not in ("total", "share")]
-        linked, slopes = zip(*map(self._regular, free), strict=True)
-        scale = np.exp([p._link.log_slope(y) for p, y in zip(free, linked, strict=True)])
-        inverse = np.linalg.inv(np.array(slopes)) / scale
-        matrix = inverse.T @ np.linalg.solve(self._covariance(kind), inverse)
+        free = [p for p in named if p.role not in ("total", "share")]
+        slopes, scale = self._maximum.jacobian(free)
+        inverse = np.linalg.inv(slopes) / scale
+        matrix = inverse.T @ np.linalg.solve(self._maximum.covariance(kind), inverse)
         names = [p.name for p in free]
         return pd.DataFrame((matrix + matrix.T) / 2, index=names, columns=names)
 
     @quiet
     def interval(
         self,
-        quantity: str | Quantity,
+        quantity: Wanted,
         method: str = "profile",
         level: float = 0.95,
         *,
@@ -212,8 +176,9 @@ class Fit(Tabular, Distribution):
 
         Parameters
         ----------
-        quantity : str or quantity
-            A parameter's name, or a quantity such as ``cr.Survival(2)``.
+        quantity : str, quantity or function
+            The name of a row of `summary`, a quantity such as ``cr.Survival(2)``, or a function
+            that takes a `Distribution` and returns a number.
         method : {"profile", "wald", "log"}
             ``"profile"`` keeps the values that a likelihood-ratio test would not reject; an end
             is infinite if the data set no limit. ``"wald"`` is
@@ -225,32 +190,46 @@ class Fit(Tabular, Distribution):
         """
         _checks.choice(method, "method", ("profile", "wald", "log"))
         _checks.choice(information, "information", ("observed", "expected"))
-        z = float(scipy.special.ndtri((1 + _checks.probability(level, "level")) / 2))
-        quantity = resolve(quantity, self._point)
-        link, estimate = quantity._link, self.value(quantity)
+        level, estimand = _checks.probability(level, "level"), resolve(quantity, self)
+        estimate = self.value(quantity)
         if method == "profile":
-            ends = link.value(self._profile(quantity, level))
-        elif method == "log" and link is not IDENTITY:
-            y, spread = self._spread(quantity, information)
-            ends = link.value(y + z * spread * np.array([-1, 1]))
+            ends = estimand.link.value(self._maximum.profile(estimand, level))
         else:
-            reach = z * self.standard_error(quantity, information=information) * np.array([-1, 1])
-            if method == "log" and estimate <= 0:
+            y, error = self._maximum.error(estimand, information)
+            ends = normal_interval(estimand.link, y, error, method, level)
+            if method == "log" and np.isnan(ends).any():
                 raise EstimationError(
-                    f"{quantity} is estimated at {estimate:g}, which has no log. "
+                    f"{estimand} is estimated at {estimate:g}, which has no log. "
                     "Use method='wald' or method='profile'."
                 )
-            ends = estimate + reach if method == "wald" else estimate * np.exp(reach / estimate)
         return float(ends[0]), float(ends[1])
 
-    def _profile(self, quantity: Quantity, level: float) -> Array:
-        if self._chart.ignores(quantity):
+    def forecast(
+        self, duration: float, cause: Any = None, *, data: LifeData | None = None
+    ) -> Forecast:
+        """Forecast how many of the surviving units will fail in a further ``duration``.
+
+        The mean is at the estimates. An interval at those alone would be too narrow, so it averages
+        over the parameters in proportion to their likelihood, tempered only by `crlib.priors.weak`.
+
+        Parameters
+        ----------
+        duration, cause
+            As for `Distribution.forecast`.
+        data : LifeData, optional
+            The units in service, as censored records. By default they are those that were fitted,
+            each with its own covariates.
+        """
+        units = self._data if data is None else data
+        expected = ExpectedFailures(self._point.layout, units, duration, cause)
+        try:
+            plausible = SampledPosterior(self._maximum.likelihood, weak(), draws=12)
+        except EstimationError as error:
             raise EstimationError(
-                f"The data set no limit on {quantity}: its cause has no failures, and so any "
-                "shape. Fix that shape, or use a posterior under a proper prior."
-            )
-        region = Region(self._chart, self._w, self._covariance("observed"), level)
-        return np.array([region.end(quantity, sign) for sign in (-1, 1)])
+                f"A forecast averages over the parameters as a posterior does. {error} Or use "
+                "fit.bootstrap().forecast(...)."
+            ) from None
+        return Forecast(expected, *plausible.representatives(), self._point)
 
     def bootstrap(
         self, size: int = 2000, *, plan: Plan | int | None = None, rng: Seed = None
@@ -265,39 +244,46 @@ class Fit(Tabular, Distribution):
             the original did. Otherwise units keep their entry and censoring ages, and one that
             failed is given a censoring age drawn from those that it did not reach. Causes are
             masked as often as in the data. If the fitted model lets some units live for ever,
-            each test stops at the greatest age in the data.
+            each test stops at the greatest age in the data. Units keep their covariates and
+            cutoffs. Inspections follow one schedule if the data's intervals allow that, and
+            otherwise each unit is inspected at steps as long as its own interval.
         rng : int or numpy.random.Generator, optional
         """
-        return bootstrap(
-            self._point, self._data, size, plan if plan is None else as_plan(plan), rng
-        )
+        return bootstrap(self, self._data, size, plan if plan is None else as_plan(plan), rng)
 
     def summary(
         self, method: str = "profile", level: float = 0.95, *, information: str = "observed"
     ) -> pd.DataFrame:
         """Return each parameter's estimate, standard error and `interval`.
 
-        What does not exist for an estimate on the boundary is NaN; `notes` explains.
+        After the parameters come the `Scale` of each Weibull, lognormal or log-logistic, and each
+        effect as a hazard ratio or an acceleration factor. What does not exist for an estimate on
+        the boundary is NaN; `notes` explains.
         """
         import pandas as pd
 
         with np.errstate(all="ignore"):
-            self._covariance(information)  # a refusal here concerns the whole table
-        table = pd.DataFrame({"estimate": dict(self.params)})
-        table["se"] = [
-            or_nan(self.standard_error, name, information=information) for name in self.params
-        ]
+            self._maximum.covariance(information)  # a refusal here concerns the whole table
+        further = {name: or_nan(self.value, name) for name in readable(self._point.layout)}
+        table = pd.DataFrame({"estimate": {**self.params, **further}}).dropna()
+        names = list(table.index)
+        table["se"] = [or_nan(self.standard_error, name, information=information) for name in names]
         ends = [
             np.broadcast_to(or_nan(self.interval, name, method, level, information=information), 2)
-            for name in self.params
+            for name in names
         ]
         table["low"], table["high"] = np.transpose(ends)
         return table
 
     def _title(self) -> str:
         return (
-            f"{self._model!r} fitted to {self._data.units:,} units: log-likelihood "
-            f"{self.loglik:.2f}, with 95% profile intervals"
+            f"{self._model!r} fitted to {self._data.units:,} units{describe_unit(self)}: "
+            f"log-likelihood {self.loglik:.2f}, with 95% profile intervals"
         )
 
     __repr__ = Distribution.__repr__
+
+
+def maximum_of(fit: Fit) -> Maximum:
+    """Return what a fit knows of its likelihood."""
+    return fit._maximum

@@ -10,18 +10,24 @@ from crlib._typing import Array, Number
 #: Maps points (n, d), and which problems they belong to, to values, gradients and Hessians.
 Slopes: TypeAlias = Callable[[Array, Array], tuple[Array, Array, Array]]
 
+#: A Weibull shape beyond exp(±12) is taken to be on its way to infinity or 0; likewise the rest.
+AXIS_LIMIT = 12.0
 _LONGEST_STEP = 2.0
-_TOLERANCE = 1e-6  # the step after one this short would be about 1e-12
+_TOLERANCE = 1e-6  # the step after one this short would be about 1e-12; by record, 1e-9
 _FLAT = 2e-7  # a curvature below this fraction of the value is rounding in the differences
 
 
-def maximise(slopes: Slopes, start: Array, limit: Number, active: Array) -> tuple[Array, Array]:
-    """Return the maxima of the problems numbered in ``active``, and which were found.
+def maximise(
+    slopes: Slopes, start: Array, limit: Number, active: Array, *, by_record: bool = False
+) -> tuple[Array, Array, Array]:
+    """Return the maxima of the problems numbered in ``active``, which were found, and how high.
 
     A step that loses height is halved. A search that passes ``limit``, or ends where the surface
-    is flat, has no maximum, and its last position shows which way it was heading.
+    is flat, has no maximum, and its last position shows which way it was heading. Differences that
+    were taken ``by_record`` have less rounding in them.
     """
     result, found = start.copy(), np.zeros(len(start), bool)
+    height = np.full(len(start), -np.inf)
     x, best = start[active], np.full(len(active), -np.inf)
     step = np.zeros_like(x)
     for _ in range(150):
@@ -36,13 +42,18 @@ def maximise(slopes: Slopes, start: Array, limit: Number, active: Array) -> tupl
         uphill *= np.minimum(1, _LONGEST_STEP / length)[:, None]
         x, best = np.where(better[:, None], trial, x), np.where(better, value, best)
         step = np.where(better[:, None], uphill, step / 2)
-        still = better & (length < _TOLERANCE)
+        still = better & (length < _TOLERANCE * (30 if by_record else 1))
+        flat = 1e-5 + _FLAT * size / 10 if by_record else _FLAT * size
         done = still | (np.abs(x) > limit).any(axis=1)
+        if by_record:  # on a plateau, or halving a step that leads nowhere
+            done |= better & (np.abs(curvature) < flat) & (np.abs(gradient).max(axis=1) < 1e-6)
+            done |= ~better & (np.abs(step).max(axis=1) < 1e-9)
         if done.any():
-            result[active] = x + step
-            found[active] = still & (curvature > _FLAT * size)
+            result[active], height[active] = x + step, best
+            found[active] = still & (curvature > flat)
             active, x, best, step = active[~done], x[~done], best[~done], step[~done]
-    return result, found
+    result[active], height[active] = x, best
+    return result, found, height
 
 
 def _ascent(gradient: Array, hessian: Array) -> tuple[Array, Array]:

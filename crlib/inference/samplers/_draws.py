@@ -4,28 +4,42 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crlib import _checks
-from crlib._errors import ConvergenceWarning, EstimationError
+from crlib._errors import ConvergenceWarning, EstimationError, callers_frame
 from crlib._logspace import log_dot, quiet
 from crlib._typing import Array
+from crlib.data import LifeData
+from crlib.inference.bayes._engine import Engine, resampled
 from crlib.inference.bayes._marginal import Marginal
-from crlib.inference.bayes._reweight import effective_size
+from crlib.inference.bayes._proposal import effective_size
 from crlib.inference.bayes._sample import Sample
 from crlib.inference.bayes._summaries import Summaries, as_frame
-from crlib.inference.bayes._transport import Transport, evaluate, in_chunks
-from crlib.models._point import Point
-from crlib.models._quantities import Quantity, resolve
+from crlib.models._distribution import Distribution, Wanted, describe_unit
+from crlib.models._estimands import Estimand
+from crlib.models._point import Point, evaluate
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # The limits that Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021) recommend.
 _MOST_RHAT, _LEAST_ESS = 1.01, 400
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a sampler made: draws, chain after chain if there are ``chains``."""
+
+    point: Point
+    method: str
+    chains: int | None = None
+    log_weights: Array | None = None
+    acceptance: dict[str, float] = field(default_factory=dict)
 
 
 class Draws(Summaries):
@@ -44,39 +58,32 @@ class Draws(Summaries):
     (1.6, (4, 500))
     """
 
-    def __init__(
-        self,
-        transport: Transport,
-        point: Point,
-        method: str,
-        *,
-        chains: int | None = None,
-        log_weights: Array | None = None,
-        acceptance: Mapping[str, float] | None = None,
-    ) -> None:
-        super().__init__(transport)
-        self._point, self._method, self._chains = point, method, chains
-        self._weighted = log_weights is not None
+    def __init__(self, engine: Engine, centre: Distribution, data: LifeData, run: Run) -> None:
+        super().__init__(engine, centre, data)
+        self._point, self._method, self._chains = run.point, run.method, run.chains
+        self._weighted, self._acceptance = run.log_weights is not None, run.acceptance
         self._log_weights = (
-            np.zeros(len(point.log_rates[0])) if log_weights is None else log_weights
+            np.zeros(run.point.shape) if run.log_weights is None else run.log_weights
         )
-        self._acceptance = dict(acceptance or {})
 
     @quiet
-    def _linked(self, quantity: str | Quantity) -> Array:
-        y = evaluate(resolve(quantity, self._median)._linked, in_chunks(self._point))
+    def _linked(self, quantity: Wanted) -> Array:
+        y = evaluate(self._resolve(quantity).linked, self._point.chunks())
         return y.reshape(self._chains or 1, -1)
 
-    def _make_marginal(self, quantity: Quantity) -> Marginal:
-        return Sample(quantity, self._linked(quantity).ravel(), self._log_weights)
+    def _make_marginal(self, estimand: Estimand) -> Marginal:
+        return Sample(estimand, self._linked(estimand).ravel(), self._log_weights)
+
+    def _representatives(self) -> tuple[Point, Array]:
+        return resampled(self._point, self._log_weights, 8192)
 
     @quiet
-    def values(self, quantity: str | Quantity) -> Array:
+    def values(self, quantity: Wanted) -> Array:
         """Return the draws of a quantity in order, with shape (chains, draws).
 
         Independent draws count as one chain.
         """
-        return resolve(quantity, self._median)._link.value(self._linked(quantity))
+        return self._resolve(quantity).link.value(self._linked(quantity))
 
     @property
     @quiet
@@ -103,7 +110,7 @@ class Draws(Summaries):
         return table
 
     @quiet
-    def ess(self, quantity: str | Quantity) -> float:
+    def ess(self, quantity: Wanted) -> float:
         r"""Return the effective sample size: how many independent draws these are worth.
 
         For chains it is ArviZ's bulk ESS. For draws with `weights` :math:`w_i`, it is
@@ -119,7 +126,7 @@ class Draws(Summaries):
         return float(array_stats.ess(y, chain_axis=0, draw_axis=1))
 
     @quiet
-    def rhat(self, quantity: str | Quantity) -> float:
+    def rhat(self, quantity: Wanted) -> float:
         """Return ArviZ's rank-normalised split R-hat, which is near 1 if the chains agree."""
         if not self._chains or self._chains < 2:
             raise EstimationError("R-hat compares Markov chains, so it needs at least two.")
@@ -130,9 +137,7 @@ class Draws(Summaries):
 
         return float(array_stats.rhat(y, chain_axis=0, draw_axis=1))
 
-    def chain_interval(
-        self, quantity: str | Quantity, *, level: float = 0.95
-    ) -> tuple[float, float]:
+    def chain_interval(self, quantity: Wanted, *, level: float = 0.95) -> tuple[float, float]:
         """Return the mean of the chains' own equal-tailed intervals.
 
         This is Procedure 2 of Tsai, Xin and Kao (2021). `interval` pools the chains instead.
@@ -146,9 +151,9 @@ class Draws(Summaries):
     def summary(self, kind: str = "equal-tailed", level: float = 0.95) -> pd.DataFrame:
         """Return the table of `Posterior.summary`, with `ess` and, for several chains, `rhat`."""
         table = super().summary(kind, level)
-        table["ess"] = [self.ess(name) for name in self.names]
+        table["ess"] = [self.ess(name) for name in table.index]
         if self._chains and self._chains > 1:
-            table["rhat"] = [self.rhat(name) for name in self.names]
+            table["rhat"] = [self.rhat(name) for name in table.index]
         return table
 
     def _checked(self) -> Draws:
@@ -168,10 +173,22 @@ class Draws(Summaries):
                 f"{self._method} has not converged: {', and '.join(faults)}. Take more draws, "
                 "measure time in units near a typical lifetime, or use the exact posterior.",
                 ConvergenceWarning,
-                stacklevel=3,
+                stacklevel=callers_frame()[1],
             )
         return self
 
     def _title(self) -> str:
         chains = f" in {self._chains} chains" if self._chains and self._chains > 1 else ""
-        return f"{self._method}: {len(self._log_weights):,} draws{chains}"
+        return (
+            f"{self._method}: {len(self._log_weights):,} draws{chains}{describe_unit(self._centre)}"
+        )
+
+
+def checked(draws: Draws) -> Draws:
+    """Warn if some draws are not yet a fair picture of the posterior."""
+    return draws._checked()
+
+
+def are_weighted(draws: Draws) -> bool:
+    """Say whether draws come from importance sampling."""
+    return draws._weighted

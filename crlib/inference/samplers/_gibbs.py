@@ -12,9 +12,9 @@ from crlib._errors import EstimationError
 from crlib._logspace import draw_log_gamma, log_dot, quiet
 from crlib._typing import Array
 from crlib.baselines import Weibull
-from crlib.inference.bayes._transport import Transport
+from crlib.inference.bayes._posterior_map import PosteriorMap
 from crlib.inference.samplers import _adaptive_rejection
-from crlib.inference.samplers._draws import Draws
+from crlib.inference.samplers._draws import Run
 from crlib.inference.samplers._schedule import Schedule
 from crlib.models._point import Point
 from crlib.priors._joint import Pool
@@ -26,13 +26,13 @@ _HIGHEST_TILT = -math.log(math.pi**2 / 6) / 2
 
 @quiet
 def gibbs(
-    transport: Transport,
+    exact: PosteriorMap,
     schedule: Schedule,
     start: Mapping[str, Any] | None,
     rng: np.random.Generator,
-) -> Draws:
+) -> Run:
     """Run the chains."""
-    likelihood, joint, layout = transport.likelihood, transport.joint, transport.likelihood.layout
+    likelihood, joint, layout = exact.likelihood, exact.joint, exact.likelihood.layout
     prior, block = joint.blocks[0], layout.blocks[0]
     pool, shape_law = prior.pools[0], prior.laws.get(block.shape_name)
     failures = float(likelihood.block_failures(0))
@@ -50,8 +50,8 @@ def gibbs(
             "late entry, and gamma or reference priors on the shape and the total rate. Those "
             "make its conditionals log-concave. Use metropolis() or draws()."
         )
-    first = schedule.start(transport, start, rng)
-    step = _Conditionals(transport, shape_law, pool.law, failures, rng)
+    first = schedule.start(exact, start, rng)
+    step = _Conditionals(exact, shape_law, pool.law, failures, rng)
     trace = np.empty((schedule.chains, schedule.sweeps, 2))
     for chain, path in enumerate(trace):
         shape, log_total = float(first.shapes[0][chain]), float(first.block_rate(0)[chain])
@@ -67,12 +67,9 @@ def gibbs(
     log_rates = tuple(log_totals + schedule.keep(log_shares).T[order])
     removal = None
     if joint.removal is not None:
-        removal = transport.point(
-            {transport.size - 1: rng.logistic(size=len(shapes))}
-        ).removal_logit
+        removal = exact.point({exact.size - 1: rng.logistic(size=len(shapes))}).removal_logit
     acceptance = {name: trace[..., 0].size / tries for name, tries in step.proposals.items()}
-    return Draws(
-        transport,
+    return Run(
         Point(layout, log_rates, (shapes,), None, removal),
         "Gibbs sampling",
         chains=schedule.chains,
@@ -84,14 +81,14 @@ class _Conditionals:
     """The shape given the total rate, and the total rate given the shape."""
 
     def __init__(
-        self, transport: Transport, shape: Gamma, total: Gamma, n: float, rng: np.random.Generator
+        self, exact: PosteriorMap, shape: Gamma, total: Gamma, n: float, rng: np.random.Generator
     ) -> None:
-        likelihood = transport.likelihood
+        likelihood = exact.likelihood
         self._logs, self._count = np.log(likelihood.time), likelihood.at_risk
         self._power = shape.a + n - 1
         self._pull = float(likelihood.block_tallies[0] @ self._logs) - shape.b
         self._a, self._log_b = total.a + n, np.log(total.b)
-        self._tilt, self._rng = transport.joint.blocks[0].tilt, rng
+        self._tilt, self._rng = exact.joint.blocks[0].tilt, rng
         self.proposals = {"shape": 0, "total_rate": 0}
 
     def shape(self, last: float, log_total: float) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from crlib import _checks
 from crlib._typing import Array
-from crlib.inference.bayes._transport import Transport, joined
+from crlib.inference.bayes._posterior_map import PosteriorMap
 from crlib.models._params import Params, flatten, point_at
 from crlib.models._point import Point
 
@@ -45,18 +45,18 @@ class Schedule:
         return kept.reshape(-1, *trace.shape[2:])
 
     def start(
-        self, transport: Transport, given: Mapping[str, Any] | None, rng: np.random.Generator
+        self, exact: PosteriorMap, given: Mapping[str, Any] | None, rng: np.random.Generator
     ) -> Point:
         """Return a start for each chain: as given, or else scattered over the posterior."""
-        v = rng.uniform(-3, 3, (self.chains, transport.size))
-        scattered = joined(transport.points(range(transport.size), v))
+        v = rng.uniform(-3, 3, (self.chains, exact.size))
+        scattered = Point.join(exact.points(range(exact.size), v))
         if given is None:
             return scattered
         values = flatten(given)
         if scattered.removal_logit is not None:
             name = "removal_probability"
-            values.setdefault(name, Params(transport.point({}))[name])
+            values.setdefault(name, Params(exact.point({}))[name])
         point = point_at(scattered.layout, values)
-        if not np.isfinite(transport.joint.log_density(point) + transport.likelihood(point)):
+        if not np.isfinite(exact.joint.log_density(point) + exact.likelihood(point)):
             raise ValueError("start must be a point at which the posterior density is above 0.")
         return point.map(lambda x: np.full(self.chains, x))

@@ -23,7 +23,7 @@ _LEAST_SLOPE = 1e-4
 _DEEPEST = 1e12
 
 
-class Table:
+class TabulatedDensity:
     """One distribution for each row of ``log_density``, which maps (rows, n) to (rows, n).
 
     The density is evaluated at x = mode + width · sinh(u) for evenly spaced u, which suits a

@@ -1,4 +1,4 @@
-"""Find the table in a grid of cells, and account for every row of it."""
+"""Find the table among rows of cells, and account for every row of it."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from math import inf
 from typing import Any
 
 from crlib._errors import DataError
-from crlib.reading._cells import any_number, fold, seconds, tidy
-from crlib.reading._grid import Grid, Row
+from crlib.reading._cells import any_number, bound, fold, seconds, tidy
+from crlib.reading._raw_rows import RawRows, Row
 
 _HEADER_WITHIN = 200
 _SUMMARY = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt|average|mean|median) ?:?")
@@ -26,10 +27,10 @@ _FIRST, _LAST = 50, 8
 
 
 @dataclass(frozen=True)
-class Table:
+class FoundColumns:
     """The wanted columns as they were typed, the name of each row, and what else to look at."""
 
-    grid: Grid
+    raw: RawRows
     #: Where each wanted column is, counting from 0.
     places: dict[str, int]
     index: list[Any] = field(default_factory=list)
@@ -46,28 +47,36 @@ class Table:
 
 
 def extract(
-    grids: Iterable[Grid],
+    views: Iterable[RawRows],
     wanted: Sequence[str],
     numeric: Sequence[str],
     skip: Collection[Any],
     keep: Collection[Any],
     of_interest: Callable[[Any], object],
-) -> Table:
-    """Return the columns under the first row that has every wanted heading."""
-    grid, position = _locate(grids, wanted, skip)
-    rows = grid.rows()
+    optional: Collection[str],
+) -> FoundColumns:
+    """Return the columns under the first row that has every wanted heading.
+
+    A record may have nothing in the ``optional`` ones.
+    """
+    raw, position = _locate(views, wanted, skip)
+    rows = raw.rows()
     *above, (_, header) = islice(rows, position + 1)
     headings = [fold(cell) for cell in header]
     for name in wanted:
         if headings.count(fold(name)) > 1:
             raise DataError(f"Several columns are headed {name!r}. Rename all but one.")
     places = {name: headings.index(fold(name)) for name in wanted}
-    numeric_places = [places[name] for name in numeric]
+    needed = [k for name, k in places.items() if name not in optional]
 
     def like_record(cells: Sequence[Any]) -> bool:
-        filled = all(k < len(cells) and tidy(cells[k]) for k in places.values())
-        figures = ((any_number(cells[k]), seconds(cells[k])) for k in numeric_places)
-        return filled and bool(numeric) and (None, None) not in figures
+        own = {name: cells[places[name]] for name in numeric if places[name] < len(cells)}
+        given = [
+            c for name, c in own.items() if name not in optional or bound(c) not in (None, inf)
+        ]
+        filled = all(k < len(cells) and tidy(cells[k]) for k in needed)
+        figures = ((any_number(cell), seconds(cell)) for cell in given)
+        return filled and bool(given) and (None, None) not in figures
 
     for number, cells in above:
         if number not in skip and number is not None and like_record(cells):
@@ -76,7 +85,7 @@ def extract(
                 f"them, or leave it out with skip=[{number!r}]."
             )
 
-    table = Table(grid, places)
+    table = FoundColumns(raw, places)
     columns = [(k, table.cells.setdefault(name, [])) for name, k in places.items()]
     for k, heading in enumerate(map(tidy, header)):
         if k not in places.values() and heading not in table.unused and of_interest(heading):
@@ -93,13 +102,13 @@ def extract(
                 f"Row {number} begins with {first!r}, so it looks like a summary and not a "
                 f"record. Leave it out with skip=[{number!r}], or keep it with keep=[{number!r}]."
             )
-        if grid.delimiter is not None:
-            if any(like_record(line.split(grid.delimiter)) for line in _inner_lines(cells)):
+        if raw.delimiter is not None:
+            if any(like_record(line.split(raw.delimiter)) for line in _inner_lines(cells)):
                 raise DataError(
                     f"A quotation mark in row {number} is left open, and swallows later rows."
                 )
             if len(cells) > len(header) and any(map(tidy, cells[len(header) :])):
-                raise _overflow(number, grid.delimiter)
+                raise _overflow(number, raw.delimiter)
             widths.setdefault(len(cells) > len(header), number)
         for text in (first, fold(number)) if isinstance(number, str) else (first,):
             if not text.isdigit() and SUMMARY_WORD.search(text):
@@ -113,7 +122,7 @@ def extract(
     table.last.update(enumerate(last, len(table.index) - len(last)))
     # A split cell can push an empty last cell over the edge, unseen but for the row's length.
     if len(widths) > 1 and len(header) - 1 not in places.values():
-        raise _overflow(widths[True], grid.delimiter)
+        raise _overflow(widths[True], raw.delimiter)
     if not table.index:
         raise DataError("There are no rows below the headings.")
     return table
@@ -134,28 +143,28 @@ def _overflow(number: Any, delimiter: str | None) -> DataError:
 
 
 def _locate(
-    grids: Iterable[Grid], wanted: Sequence[str], skip: Collection[Any]
-) -> tuple[Grid, int]:
-    """Return the grid that has the headings, and how many rows come before them."""
+    views: Iterable[RawRows], wanted: Sequence[str], skip: Collection[Any]
+) -> tuple[RawRows, int]:
+    """Return the view that has the headings, and how many rows come before them."""
     keys = {fold(name) for name in wanted}
-    found: list[tuple[Grid, int]] = []
+    found: list[tuple[RawRows, int]] = []
     nearest: Row = (None, [])
     best, unsplit = (0, 0), None
-    for grid in grids:
+    for raw in views:
         try:
-            for position, (number, cells) in enumerate(islice(grid.rows(), _HEADER_WITHIN)):
+            for position, (number, cells) in enumerate(islice(raw.rows(), _HEADER_WITHIN)):
                 present = set(map(fold, cells)) - {""}
                 if keys <= present and number not in skip:
-                    found.append((grid, position))
+                    found.append((raw, position))
                     break
                 if (score := (len(keys & present), len(present))) > best:
                     best, nearest = score, (number, cells)
         except DataError as error:  # Another delimiter may split it well.
             unsplit = unsplit or error
-        if found and grid.sheet is None:
+        if found and raw.sheet is None:
             break
     if len(found) > 1:
-        names = [grid.sheet for grid, _ in found]
+        names = [raw.sheet for raw, _ in found]
         raise DataError(f"The sheets {names} all have these headings. Choose one with sheet=.")
     if found:
         return found[0]

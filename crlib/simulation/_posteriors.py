@@ -18,13 +18,14 @@ from crlib._logspace import log_dot
 from crlib._typing import Array
 from crlib.inference._axes import setting
 from crlib.inference.bayes._density import BlockDensity
-from crlib.models._likelihood import Likelihood
-from crlib.models._quantities import LOG, LOGIT, Parameter, Quantity, Survival
+from crlib.models._block_likelihood import BlockLikelihood
+from crlib.models._estimands import LOG, LOGIT, Estimand, Parameter
+from crlib.models._quantities import Derived, Survival
 from crlib.priors._e_bayes import GammaFamily
 from crlib.priors._joint import Joint, Pool
 from crlib.priors._laws import Gamma
 from crlib.simulation import _laws
-from crlib.simulation._curve import DEPTH, TOLERANCE, Curve, Grid
+from crlib.simulation._curve import DEPTH, TOLERANCE, Curve, SinhNodes
 
 _SEARCH_NODES = 21
 _MOST_TERMS = 1 << 18
@@ -38,10 +39,10 @@ class Tabulated(NamedTuple):
     log_slope: Callable[[Array], Array] = LOG.log_slope
 
 
-class Grids:
+class BatchPosteriors:
     """The posterior of each sample in a likelihood's batch, with ``size`` nodes to a curve."""
 
-    def __init__(self, likelihood: Likelihood, joint: Joint, size: int) -> None:
+    def __init__(self, likelihood: BlockLikelihood, joint: Joint, size: int) -> None:
         self._layout, self._size = likelihood.layout, size
         #: The posterior of a quantity, or None if it is not one that grids can give.
         self.of = functools.cache(self._of)
@@ -57,14 +58,21 @@ class Grids:
             self._removal = joint.removal.a + removed + zeros, joint.removal.b + kept + zeros
             self.sound &= np.all(self._removal, axis=0)
 
-    def _of(self, quantity: Quantity) -> Tabulated | None:
-        if isinstance(quantity, Survival):
-            return self._blocks[0].survival(quantity.t) if len(self._blocks) == 1 else None
+    def _of(self, quantity: Estimand) -> Tabulated | None:
+        if isinstance(quantity, Derived) and isinstance(asked := quantity.asked, Survival):
+            simple = len(self._blocks) == 1 and not asked.since
+            return self._blocks[0].survival(asked.t) if simple else None
         if not isinstance(quantity, Parameter):
             return None
         if quantity.role == "removal":
             return Tabulated(_laws.beta(*self._removal, self._size), LOGIT.value, LOGIT.log_slope)
         for block, laid in zip(self._blocks, self._layout.blocks, strict=True):
+            if (
+                quantity.role == "rate"
+                and quantity.index in laid.members
+                and block.density.follows_shape
+            ):
+                return None
             for axis, curve in zip(block.density.axes, block.curves, strict=False):
                 if axis.name == quantity.name:
                     return Tabulated(curve, axis.value, axis.log_slope)
@@ -92,7 +100,7 @@ class _Block:
         if density.spans and self.sound.any():
             self._tabulate(self._search())
 
-    def _evaluate(self, grids: Sequence[Grid]) -> tuple[list[Array], Array, list[Array]]:
+    def _evaluate(self, grids: Sequence[SinhNodes]) -> tuple[list[Array], Array, list[Array]]:
         """Return coordinates, log weights of the whole grid, and each coordinate's log density."""
         x, logs = [grid.nodes[0] for grid in grids], [np.log(grid.nodes[1]) for grid in grids]
         if len(grids) == 1:
@@ -104,11 +112,11 @@ class _Block:
         margins = [log_dot(np.moveaxis(joint, 1 - i, -1), 1.0) - logs[i] for i in (0, 1)]
         return x, joint, margins
 
-    def _search(self) -> list[Grid]:
+    def _search(self) -> list[SinhNodes]:
         """Zoom in until each grid holds the density, and little else."""
         zeros, runs = self._zeros, np.arange(len(self._zeros))
         grids = [
-            Grid(zeros, zeros + 0.25, zeros + low, zeros + high, _SEARCH_NODES)
+            SinhNodes(zeros, zeros + 0.25, zeros + low, zeros + high, _SEARCH_NODES)
             for low, high in self.density.spans
         ]
         for _ in range(8):
@@ -123,7 +131,7 @@ class _Block:
                 last = np.minimum(len(logs) - high[::-1].argmax(axis=0), len(logs) - 1)
                 width = np.minimum(np.sqrt(variance + gap**2 / 12), 1.0)
                 zoomed.append(
-                    Grid(centre, width, curve.y[first, runs], curve.y[last, runs], grid.size)
+                    SinhNodes(centre, width, curve.y[first, runs], curve.y[last, runs], grid.size)
                 )
             change = [np.abs(np.log(a.width / b.width)) for a, b in zip(zoomed, grids, strict=True)]
             grids = zoomed
@@ -131,7 +139,7 @@ class _Block:
                 break
         return grids
 
-    def _tabulate(self, found: list[Grid]) -> None:
+    def _tabulate(self, found: list[SinhNodes]) -> None:
         # Beside another coordinate, a load factor within bounds or a count needs fewer nodes.
         simple = [axis.bounded for axis in self.density.axes] + [True] * self.density.tilted
         sizes = [
@@ -187,7 +195,9 @@ class _Block:
                 halves[parity] += _laws.gamma_sum(grid, a[part], shift[part], log_weights[part])
         return self._checked(grid, *halves, alternate=alternate)
 
-    def _checked(self, grid: Grid, even: Array, odd: Array, *, alternate: bool = True) -> Curve:
+    def _checked(
+        self, grid: SinhNodes, even: Array, odd: Array, *, alternate: bool = True
+    ) -> Curve:
         """Return a mixture's curve, distrusted where its parts lie too far apart to blend."""
         sound = self.sound
         if alternate and self._x:

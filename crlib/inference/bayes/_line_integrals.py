@@ -12,10 +12,11 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
+from crlib import _rules
 from crlib._typing import Array
-from crlib.inference.bayes import _rules
-from crlib.inference.bayes._transport import Transport, evaluate, odds
-from crlib.models._quantities import Quantity
+from crlib.inference.bayes._posterior_map import PosteriorMap, odds
+from crlib.models._estimands import Estimand
+from crlib.models._point import evaluate
 
 _REACH = 8.5
 _POINTS = 60_000
@@ -23,15 +24,15 @@ _POINTS = 60_000
 _CUBIC = np.linalg.inv(np.vander([-1.0, 0, 1, 2], increasing=True))
 
 
-class Lines:
+class LineIntegrals:
     """A quantity, on its link scale, along parallel lines through the posterior."""
 
-    def __init__(self, transport: Transport, active: Sequence[int], quantity: Quantity) -> None:
+    def __init__(self, exact: PosteriorMap, active: Sequence[int], quantity: Estimand) -> None:
         d = len(active)
         direction: Array = np.ones(1)
         if d > 1:
             z = np.random.default_rng(0).standard_normal((512, d))
-            y = evaluate(quantity._linked, transport.kept("bearing", active, lambda: odds(z)))
+            y = evaluate(quantity.linked, exact.kept("bearing", active, lambda: odds(z)))
             _, which, ties = np.unique(y, return_inverse=True, return_counts=True)
             scores = scipy.special.ndtri((np.cumsum(ties) - ties / 2)[which] / len(y))
             direction = np.linalg.lstsq(z, scores)[0]
@@ -41,8 +42,8 @@ class Lines:
         offsets, self._weights = offsets[matter], np.exp(log_weights[matter])
         self._s = np.linspace(-_REACH, _REACH, np.clip(_POINTS // len(offsets), 69, 1701))
         z = (offsets @ basis[:, 1:].T)[:, None] + self._s[:, None] * basis[:, 0]
-        points = transport.points(active, odds(z.reshape(-1, d)))
-        self._y = evaluate(quantity._linked, points).reshape(len(offsets), -1)
+        points = exact.points(active, odds(z.reshape(-1, d)))
+        self._y = evaluate(quantity.linked, points).reshape(len(offsets), -1)
         # A rough inverse, to bracket the true one.
         mass = np.outer(self._weights, np.exp(-(self._s**2) / 2)).ravel()
         order = np.argsort(self._y, axis=None)

@@ -11,7 +11,7 @@ Row: TypeAlias = tuple[Any, Sequence[Any]]
 
 
 @dataclass(frozen=True)
-class Grid:
+class RawRows:
     """One way to see a source: a sheet of a workbook, or text split at one delimiter."""
 
     rows: Callable[[], Iterator[Row]]

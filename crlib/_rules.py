@@ -1,11 +1,11 @@
-"""Quadrature rules for independent standard normal variables: nodes (n, d) and log weights."""
+"""Quadrature rules. Those for standard normal variables give nodes (n, d) and log weights."""
 
 import functools
 
 import numpy as np
 import scipy
 
-from crlib._logspace import log_dot
+from crlib._logspace import log_dot, log_expit
 from crlib._typing import Array
 
 #: Three rules of rising accuracy for each dimension: (step, reach) of a trapezoidal rule, which
@@ -13,6 +13,29 @@ from crlib._typing import Array
 _TRAPEZOIDS = {1: ((0.05, 12), (0.025, 37), (0.0125, 120)), 2: ((0.4, 8), (0.2, 10), (0.125, 37))}
 _ORDERS = {3: (14, 22, 56), 4: (9, 13, 24), 5: (7, 9, 13), 6: (5, 7, 9)}
 LEVELS = range(3)
+
+
+@functools.cache
+def unit_interval() -> tuple[Array, Array]:
+    """Return the logs of the nodes, and the weights, of a tanh-sinh rule. It crowds both ends."""
+    steps = np.linspace(-3.1, 3.1, 81)
+    log_nodes = log_expit(np.pi * np.sinh(steps))
+    weights = np.cosh(steps) * np.exp(log_nodes + log_nodes[::-1])
+    return log_nodes, weights / weights.sum()
+
+
+@functools.cache
+def legendre(size: int) -> tuple[Array, Array]:
+    """Return the nodes and weights of the Gauss–Legendre rule on (0, 1)."""
+    nodes, weights = np.polynomial.legendre.leggauss(size)
+    return (nodes + 1) / 2, weights / 2
+
+
+@functools.cache
+def exponential(step: float, low: float = -30.0, high: float = 3.7) -> tuple[Array, Array]:
+    """Return logs of nodes and of weights for a unit exponential E: trapezoids in log E."""
+    log_nodes = np.arange(low, high, step)
+    return log_nodes, np.log(step) + log_nodes - np.exp(log_nodes)
 
 
 @functools.lru_cache(maxsize=12)

@@ -9,10 +9,11 @@ import scipy
 
 from crlib._errors import EstimationError
 from crlib._typing import Array
-from crlib.inference.bayes._block import BlockPosterior, improper
-from crlib.inference.bayes._table import FAR
+from crlib.inference.bayes._block import BlockPosterior
+from crlib.inference.bayes._improper import improper
+from crlib.inference.bayes._tabulated import FAR
 from crlib.inference.bayes._variables import Variable, logit_beta
-from crlib.models._likelihood import Likelihood
+from crlib.models._block_likelihood import BlockLikelihood
 from crlib.models._point import Point
 from crlib.priors._e_bayes import GammaFamily
 from crlib.priors._joint import Joint
@@ -26,14 +27,14 @@ def odds(z: Array) -> Array:
     return np.asarray(scipy.special.log_ndtr(z) - scipy.special.log_ndtr(-z))
 
 
-class Transport:
+class PosteriorMap:
     """Turns ``size`` independent logistic variables into a draw from the posterior.
 
     Masked failures tie together rates that have separate priors. Then the map leaves those
     failures' hazards out, `weighted` is true, and `log_weight` puts them back.
     """
 
-    def __init__(self, likelihood: Likelihood, joint: Joint) -> None:
+    def __init__(self, likelihood: BlockLikelihood, joint: Joint) -> None:
         self.likelihood, self.joint = likelihood, joint
         pools = [pool for block in joint.blocks for pool in block.pools]
         self.weighted = len(pools) > 1 and bool(likelihood.masked)
@@ -78,7 +79,7 @@ class Transport:
             order = rng.permutation(n)
             return self._assemble(take).map(lambda x: x[order] if x.ndim else x)
 
-        return joined([some(min(_CHUNK, size - done)) for done in range(0, size, _CHUNK)])
+        return Point.join([some(min(_CHUNK, size - done)) for done in range(0, size, _CHUNK)])
 
     def _assemble(self, take: Callable[[Variable], Array]) -> Point:
         rates, settings = zip(*(block.values(take) for block in self.blocks), strict=True)
@@ -111,29 +112,3 @@ class Transport:
         if self.weighted and not self.likelihood.coupled:
             return np.asarray(self.likelihood.masked * point.block_rate(0))
         return self.likelihood.log_masked(point)
-
-
-def evaluate(function: Callable[[Point], Array], points: Sequence[Point]) -> Array:
-    """Return a function's values at a run of points, end to end."""
-    return np.concatenate(
-        [
-            np.broadcast_to(function(point), np.broadcast(*point.arrays(), [0]).shape)
-            for point in points
-        ]
-    )
-
-
-def joined(points: Sequence[Point]) -> Point:
-    """Return a run of points as one, with every array at full length."""
-
-    def full(point: Point) -> Point:
-        shape = np.broadcast(*point.arrays()).shape
-        return point.map(lambda x: np.broadcast_to(x, shape))
-
-    return Point.join([full(point) for point in points])
-
-
-def in_chunks(point: Point) -> list[Point]:
-    """Undo `joined`, so that a costly quantity is evaluated in bounded memory."""
-    starts = range(0, len(point.log_rates[0]), _CHUNK)
-    return [point.map(lambda x, i=i: x[i : i + _CHUNK]) for i in starts]  # type: ignore[misc]

@@ -1,0 +1,50 @@
+"""Statuses that say how well a failure's age is known: Exact, Left and Interval."""
+
+import re
+
+import numpy as np
+
+from crlib._typing import Array
+from crlib.data._labels import Labels
+from crlib.data._words import meaning, plain
+
+#: An exact age is ``TRUSTED`` if the caller has listed its status in ``failed``.
+UNSAID, EXACT, TRUSTED, LEFT, INTERVAL = range(5)
+_CENSORED = r" ?cens(or(ed|ing)?)?"
+
+
+def censoring(labels: Labels) -> dict[str, int]:
+    """Return the labels that can only mean left or interval censoring, with the kind of each.
+
+    "Left" can be a side, or a unit that left the study, and a letter can be anything. So these
+    count only in company that proves them.
+    """
+    declared = {name.casefold() for name in labels.declared or ()}
+    words = {text: plain(text) for text in labels.ordinary if text.casefold() not in declared}
+    right = [plain(text) for text in labels.marks["censored"]]
+    lettered = "r" in right and "i" in words.values()
+    proved = any(re.fullmatch(f"right|(right|r){_CENSORED}", word) for word in right) or any(
+        meaning(text) == "inspection" and plain(text) != "left" for text in labels.ordinary
+    )
+    kinds = {}
+    for text, word in words.items():
+        if meaning(text) == "inspection" and (proved or word != "left"):
+            kinds[text] = LEFT if word.startswith("left") else INTERVAL
+        elif lettered and word in ("l", "i"):
+            kinds[text] = LEFT if word == "l" else INTERVAL
+    return kinds
+
+
+def holds_no_causes(labels: Labels) -> bool:
+    """Say whether a column of inspected units' causes has only kinds of censoring and failure."""
+    kinds = censoring(labels)
+    rest = {*labels.tally} - {*kinds, *labels.means("censored")}
+    return bool(kinds) and all(meaning(text) == "failure" for text in rest)
+
+
+def by_row(statuses: Labels, kinds: dict[str, int]) -> Array:
+    """Return each row's kind. Beside "Interval", any other failure is exact."""
+    exact = EXACT if statuses.declared is None else TRUSTED
+    other = exact if INTERVAL in kinds.values() else UNSAID
+    each = [kinds.get(text, exact if plain(text) == "exact" else other) for text in statuses.every]
+    return np.asarray(np.array(each)[statuses.positions])

@@ -1,0 +1,236 @@
+"""The posterior by the plain path: importance sampling from around its highest points.
+
+A Student t is set on the Laplace approximation, and is moved and divided until it covers the
+posterior. The largest weights are then smoothed, and the shape k̂ of their tail says whether the
+result can be trusted (Vehtari, Simpson, Gelman, Yao and Gabry 2024).
+"""
+
+from __future__ import annotations
+
+import itertools
+from functools import cached_property, partial
+
+import numpy as np
+
+from crlib import _rules
+from crlib._errors import EstimationError
+from crlib._logspace import quiet
+from crlib._typing import Array
+from crlib.inference._coordinates import Coordinates
+from crlib.inference.bayes._coordinate_prior import CoordinatePrior
+from crlib.inference.bayes._engine import Engine, resampled
+from crlib.inference.bayes._improper import endless, improper
+from crlib.inference.bayes._marginal import Function, Marginal
+from crlib.inference.bayes._proposal import Proposal, effective_size, tempered
+from crlib.inference.bayes._sample import Sample
+from crlib.inference.likelihood._newton import maximise
+from crlib.inference.likelihood._search import highest, with_prior
+from crlib.models._estimands import Estimand
+from crlib.models._point import Point, evaluate
+from crlib.models._samples import Likelihood
+from crlib.priors import Prior
+from crlib.priors._base import lay
+
+_MOST_K, _FEWEST, _MOST_PARAMETERS, _MOST_PARTS = 0.7, 400, 100, 16
+#: Points are added, from 2^13 to 2^16 of them, while they take no more terms than this.
+_TERMS = 4e6
+_OR = "Give more informative priors, fix a shape, or use fewer terms."
+
+
+class SampledPosterior(Engine):
+    """Weighted points, 2 to the power ``draws`` of them. They are always the same."""
+
+    @quiet
+    def __init__(self, likelihood: Likelihood, prior: Prior, draws: int | None = None) -> None:
+        self.likelihood = likelihood
+        self.coordinates = coordinates = Coordinates(likelihood, boundaries=False)
+        self.joint = lay(prior, likelihood.layout, coordinates.removals)
+        self.prior = CoordinatePrior(coordinates, self.joint)
+        if (d := len(coordinates.names)) > _MOST_PARAMETERS:
+            raise EstimationError(
+                f"The model has {d:,} parameters, and a sampled posterior is limited to "
+                f"{_MOST_PARAMETERS}. Use fewer causes or terms, or a fit."
+            )
+        if not likelihood.records.time.size:
+            raise EstimationError(
+                "No unit was watched for any time, so nothing sets a scale of age."
+            )
+        draws = draws or int(np.clip(np.log2(_TERMS / likelihood.cost), 13, 16))
+        self.proposal = self._adapted(self._laplace(), draws - 3)
+        for power in (draws, draws, draws + 1, draws + 2):
+            w, self._point, raw = self._weigh(self.proposal, _rules.scattered(d + 2, power)[0])
+            self._log_weights, self.pareto_k = _smoothed(raw)
+            self.effective_size = effective_size(self._log_weights)
+            good = self.pareto_k <= _MOST_K and self.effective_size >= 2 * _FEWEST
+            if good or power == draws + 2:
+                break
+            self.proposal = self.proposal.patched(w, raw)
+        if not (self.pareto_k <= _MOST_K and self.effective_size >= _FEWEST):
+            raise EstimationError(
+                f"The posterior is too far from normal to sample reliably: k̂ is "
+                f"{self.pareto_k:.2f}, where the limit is {_MOST_K}, and {len(w):,} draws are "
+                f"worth {self.effective_size:,.0f}. {_OR}"
+            )
+        self._ceiling, weights = raw.max(), tempered(self._log_weights, 0)[0]
+        #: The mean of the coordinates, and the Cholesky factor of their covariance.
+        self.mean, self.root = (
+            weights @ w,
+            np.linalg.cholesky(np.atleast_2d(np.cov(w.T, aweights=weights))),
+        )
+        self.centre = coordinates.point(self.mean)
+
+    def log_density(self, w: Array, point: Point | None = None) -> Array:
+        """Return the log posterior density of the coordinates, up to a constant."""
+        point = self.coordinates.point(w) if point is None else point
+        return np.asarray(self.likelihood.with_removals(point) + self.prior(w, point))
+
+    def _laplace(self) -> Proposal:
+        """Return a t at each maximum, with the curvature there."""
+        smooth = partial(self.prior, smooth=True)
+        best, found, lesser = highest(self.coordinates, smooth)
+        self._refuse_improper(best[0])
+        if not found[0]:
+            raise EstimationError(f"The posterior has no peak from which to sample. {_OR}")
+        means = np.array([best[0], *lesser])
+        heights, _, hessians = zip(
+            *(with_prior(self.coordinates, w, smooth) for w in means), strict=True
+        )
+        roots = np.linalg.cholesky(np.linalg.inv(-np.array(hessians)))
+        shares = np.exp(np.array(heights) - heights[0]) * np.linalg.det(
+            roots / np.diag(roots[0])[:, None]
+        )
+        return Proposal(np.sqrt(shares) / np.sqrt(shares).sum(), means, roots)
+
+    def _refuse_improper(self, peak: Array) -> None:
+        """Follow the ridge outwards along each coordinate whose prior is improper."""
+        coordinates, smooth = self.coordinates, partial(self.prior, smooth=True)
+        top = self.log_density(peak)
+        for i, way in itertools.product(self.prior.improper, (-1, 1)):
+            w, free, masses = peak.copy(), np.arange(len(peak)) != i, []
+
+            def others(
+                x: Array, _: Array, w: Array = w, free: Array = free
+            ) -> tuple[Array, Array, Array]:
+                w[free] = x[0]
+                value, slope, bend = with_prior(coordinates, w[None], smooth)
+                return value, slope[:, free], bend[:, free][:, :, free]
+
+            for distance in (3, 6, 9, 12) if coordinates.on_axis[i] else (6, 12, 18, 24):
+                w[i] = np.clip(peak[i], -6, 6) + way * distance
+                if len(w) > 1:
+                    w[free] = maximise(
+                        others, w[None, free], np.inf, np.zeros(1, int), by_record=True
+                    )[0][0]
+                value, _, bend = others(w[None, free], w)
+                masses.append(float(value[0] - np.linalg.slogdet(-bend[0])[1] / 2))
+                if not value[0] > top - 1e5:
+                    break
+            else:
+                if masses[-1] > masses[-2] - 0.3:
+                    raise improper(*endless(self.likelihood, coordinates.names[i], way))
+
+    def _weigh(self, proposal: Proposal, z: Array) -> tuple[Array, Point, Array]:
+        w, log_proposal = proposal.points(z)
+        point = self.coordinates.point(w).filled()
+        log_weights = self.log_density(w, point) - log_proposal
+        return w, point, np.where(np.isfinite(log_weights), log_weights, -np.inf)
+
+    def _adapted(self, proposal: Proposal, power: int) -> Proposal:
+        """Refit the proposal to its own weighted points, with more parts if they are needed."""
+        d, best, most = proposal.means.shape[1], proposal, 0.0
+        for turn in range(14):
+            z = _rules.scattered(d + 2, min(power + turn // 2, max(power, 13)))[0]
+            w, _, log_weights = self._weigh(proposal, z)
+            if not np.isfinite(log_weights).any():
+                raise EstimationError("The prior rules out every value that the data find likely.")
+            if (share := effective_size(log_weights) / len(w)) > most:
+                best, most = proposal, share
+            if (share > 0.5 and turn != 1) or (turn > 7 and most > 0.3):
+                break
+            weights = tempered(log_weights, 1 / 10)[0]
+            if turn % 2 and 2 * len(proposal.shares) <= min(
+                _MOST_PARTS, len(w) * max(share, 0.1) / d / 5
+            ):
+                proposal = proposal.split(w, weights)
+            proposal = proposal.fitted(w, weights, 1 + 4 * (len(proposal.shares) > 1))
+        return best
+
+    @property
+    def notes(self) -> list[str]:
+        """The prior's numbers, and the accuracy."""
+        unproved = (
+            "The prior is improper. The posterior dies away in every direction that was tried, but "
+            "sampling cannot prove it proper."
+        )
+        accuracy = (
+            f"These summaries come from importance sampling on {len(self._log_weights):,} fixed "
+            f"points, with an effective size of {self.effective_size:,.0f} and a Pareto k̂ of "
+            f"{self.pareto_k:.2f}, where the limit is {_MOST_K}."
+        )
+        return [*self.prior.notes, *[unproved] * bool(self.prior.improper), accuracy]
+
+    def marginal(self, estimand: Estimand) -> Marginal:
+        """Return the estimand at each weighted point."""
+        if estimand.costly(self.likelihood.layout):  # the first points are evenly spread too
+            rows = slice(max(8192, int(4000 * len(self._log_weights) / self.effective_size)))
+            y = evaluate(estimand.linked, self._point.take(rows).chunks(256))
+        else:
+            rows, y = slice(None), evaluate(estimand.linked, self._point.chunks(2048))
+        return Sample(estimand, y, self._log_weights[rows], strict=True)
+
+    @cached_property
+    def _far(self) -> tuple[Point, Array]:
+        """Pairs of points ever further out along rays, and the log density at them."""
+        coordinates, d = self.coordinates, len(self.mean)
+        axes, levels = np.flatnonzero(coordinates.on_axis), coordinates.kinds == "level"
+        level_only = np.where(coordinates.kinds == "effect", 0.0, self.mean)
+        held = [self.mean, *(np.where(levels, x, level_only) for x in (self.mean, -8.0, 2.0))]
+        ways = [way * row for row in np.eye(d) for way in (-1, 1)]
+        corners = itertools.product((-1, 1), repeat=min(len(axes), 4)) if len(axes) > 1 else ()
+        ways += [np.resize(signs, len(axes)) @ np.eye(d)[axes] for signs in corners]
+        starts, steps = map(np.array, zip(*itertools.product(held, ways), strict=True))
+        reach = np.where(steps[:, axes].any(axis=1), 30.0, 1000.0)[:, None] * steps
+        w = starts + np.multiply.outer(np.outer([1, 0.9], [1, 0.4, 0.2]), reach)
+        point = coordinates.point(w.reshape(-1, d)).filled()
+        return point, self.log_density(w.reshape(-1, d), point).reshape(w.shape[:-1])
+
+    def diverges(self, estimand: Estimand, log: Function) -> bool:
+        """Say whether the integrand is still growing at the furthest place that can be computed."""
+        point, density = self._far
+        outer, inner = (
+            log(evaluate(estimand.trusted, point.chunks())).reshape(density.shape) + density
+        )
+        middle = log(estimand.trusted(self.centre)) + self.log_density(self.mean)
+        growing = (outer >= inner - 1e-3) & (outer > middle - 30) & np.isfinite(inner)
+        furthest = np.argmax(~np.isnan(outer), axis=0)
+        return bool(growing[furthest, np.arange(len(furthest))].any() or np.isposinf(outer).any())
+
+    @quiet
+    def draw(self, size: int, rng: np.random.Generator) -> Point:
+        """Return independent draws, by rejection under the largest weight that was seen."""
+        kept, count, d = [], 0, len(self.mean)
+        while count < size:
+            z = rng.standard_normal((int(np.clip(2 * (size - count), 256, 1 << 14)), d + 2))
+            _, point, log_weights = self._weigh(self.proposal, z)
+            kept.append(point.take(log_weights - self._ceiling > -rng.standard_exponential(len(z))))
+            count += kept[-1].shape[0]
+        return Point.join(kept).take(slice(size))
+
+    def representatives(self) -> tuple[Point, Array]:
+        """Return a selection of the weighted points."""
+        return resampled(self._point, self._log_weights, 4096)
+
+
+def _smoothed(log_weights: Array) -> tuple[Array, float]:
+    """Return Pareto-smoothed log weights, and k̂."""
+    from arviz_stats.base import array_stats
+
+    result, finite = log_weights.copy(), np.isfinite(log_weights)
+    if len(raw := log_weights[finite] - log_weights.max()) < _FEWEST:
+        return result, np.inf
+    # At this level psislw takes log-likelihoods, and negates them. Should that change, notice.
+    for sign in (-1, 1):
+        result[finite], k = array_stats.psislw(sign * raw)
+        if result[finite][raw.argmax()] >= result[finite][raw.argmin()]:
+            break
+    return result, float(k)

@@ -1,0 +1,41 @@
+"""The delta method, for one fit or a batch: standard errors, and the intervals made from them."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy
+
+from crlib._typing import Array
+from crlib.inference._coordinates import Coordinates
+from crlib.models._estimands import IDENTITY, Estimand, Link
+
+_STEP = 2e-5
+
+
+class DeltaMethod:
+    """Estimands as linear functions of the coordinates near ``w``, of shape (..., d)."""
+
+    def __init__(self, coordinates: Coordinates, w: Array) -> None:
+        self._shape = (w.shape[-1], *w.shape[:-1])
+        steps = _STEP * np.eye(w.shape[-1]).reshape(-1, *[1] * (w.ndim - 1), w.shape[-1])
+        self._around = coordinates.point(w + steps), coordinates.point(w - steps)
+
+    def slope(self, estimand: Estimand) -> Array:
+        """Return the gradient on the link scale, along the first axis."""
+        up, down = map(estimand.linked, self._around)
+        return np.broadcast_to((up - down) / (2 * _STEP), self._shape)
+
+    def error(self, estimand: Estimand, covariance: Array) -> Array:
+        """Return the standard error on the link scale."""
+        slope = self.slope(estimand)
+        return np.asarray(np.sqrt(np.einsum("i...,...ij,j...->...", slope, covariance, slope)))
+
+
+def normal_interval(link: Link, y: Array, error: Array, method: str, level: float) -> Array:
+    """Return both ends of a ``"wald"`` or ``"log"`` interval, from the link scale's y and error."""
+    reach = np.multiply.outer([-1, 1], error * scipy.special.ndtri((1 + level) / 2))
+    if method == "wald":
+        return np.asarray(link.value(y) + reach * np.exp(link.log_slope(y)))
+    if link is IDENTITY:
+        return np.where(y > 0, y * np.exp(reach / y), np.nan)
+    return link.value(y + reach)

@@ -1,0 +1,141 @@
+"""The outcome of a search for the maximum, and the reasons why there may be none."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from crlib._typing import Array
+from crlib.data._causes import MASKED
+from crlib.inference._axes import Axis
+from crlib.inference._coordinates import Coordinates
+from crlib.models._point import Point
+from crlib.models._samples import Likelihood
+
+_PRIOR = "use a posterior under a proper prior, such as cr.priors.weak()."
+_NO_FAILURES = (
+    "No unit failed, so the likelihood only rises as the hazard falls to 0, and there is no "
+    f"maximum-likelihood estimate. To bound the hazard, {_PRIOR}"
+)
+_ALL_MASKED = (
+    "Every failure is masked, so the data cannot divide the hazard between the causes. "
+    f"Fit them as one cause, or {_PRIOR}"
+)
+ONLY_MASKED = (
+    "A cause with no known failure may lie behind some of the masked ones, and the likelihood "
+    f"cannot settle its baseline. Leave that cause out, give the causes one shape, or {_PRIOR}"
+)
+_MOST_LEVELS = 250
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Estimates with one element for each sample, and why there is none where there is none."""
+
+    point: Point
+    obstacles: list[tuple[Array, str]]
+    #: The lower maxima of a lone sample.
+    others: Sequence[Point] = ()
+
+    @property
+    def exists(self) -> Array:
+        """For each sample, whether the estimate exists."""
+        return np.asarray(~np.any([where for where, _ in self.obstacles], axis=0))
+
+
+def evident(likelihood: Likelihood) -> list[tuple[Array, str]]:
+    """Return the obstacles that the counts of failures show."""
+    known = sum(likelihood.failures, np.zeros(len(likelihood.records)))
+    obstacles = [(known + likelihood.masked == 0, _NO_FAILURES)]
+    return obstacles + [(known == 0, _ALL_MASKED)] * (len(likelihood.layout.causes) > 1)
+
+
+def runaway(axes: list[Axis], x: Array, why: str | None = None) -> str:
+    """Explain a search over a block's axes that ended at ``x`` without finding a maximum."""
+    if any(axis.role == "load" for axis in axes):
+        return (
+            "The likelihood has no single maximum: there are too few failures in each system to "
+            f"tell the load factor from the baseline. Add systems, fix the shape, or {_PRIOR}"
+        )
+    if x[0] > 0:
+        trend, usual = "grows", "the failures all lie at the greatest age seen"
+    else:
+        trend, usual = "falls", "the failures come very soon after the units enter"
+    return (
+        f"The likelihood keeps rising as {axes[0].name} {trend}, so it has no maximum. That "
+        f"happens when {why or usual}. Fix the shape, choose another baseline, or {_PRIOR}"
+    )
+
+
+def explain(coordinates: Coordinates, w: Array) -> str:
+    """Explain a search over every coordinate that ended at ``w`` without finding a maximum."""
+    likelihood, records = coordinates.likelihood, coordinates.likelihood.records
+    if likelihood.single and (group := _group_without_failures(likelihood)):
+        return group
+    chosen = records.cutoff is not None and np.isfinite(records.cutoff).all()
+    if chosen and w[coordinates.kinds == "level"].min() < -8:
+        return (
+            "The likelihood has no maximum: units that were seen only because they failed may be "
+            f"the first few of any number. Add the units that had not failed, or {_PRIOR}"
+        )
+    why = "the data are too few, or too regular, to show how the hazard changes with age"
+    if records.after is not None:
+        why = "the inspections are too few, or too far apart, to show how lives are spread"
+    for axes, at in zip(coordinates.axes, coordinates.axes_at, strict=True):
+        if at and np.abs(w[at]).max() > 6:
+            plain = records.exact and likelihood.layout.has_shares
+            return runaway(axes, w[at], None if plain else why)
+    for k, at in coordinates.effects_at.items():
+        terms = likelihood.layout.terms(k)
+        assert terms is not None
+        sizes = w[at] @ coordinates.whitening[k][1] * terms.spread
+        if np.abs(sizes).max() > 2:
+            when = "a term sorts the failures perfectly from the survivors"
+            if chosen:
+                when = (
+                    "some units, seen only because they failed, may be the first few of very many"
+                )
+            return (
+                f"The likelihood keeps rising as {coordinates.names[at[np.abs(sizes).argmax()]]} "
+                "moves away from 0, so it has no maximum. That happens when "
+                f"{when}. Leave the term out, or {_PRIOR}"
+            )
+    if likelihood.masked.any() and len(likelihood.layout.causes) > 1:
+        return (
+            "With so many masked failures the likelihood has no single maximum. "
+            f"Give the causes one shape, or {_PRIOR}"
+        )
+    return (
+        f"The likelihood has no single maximum: {why}. Fix the shape, simplify the model, or "
+        f"{_PRIOR}"
+    )
+
+
+def _group_without_failures(likelihood: Likelihood) -> str | None:
+    """Name a group that has an effect of its own, but no failure to estimate it from."""
+    import pandas as pd
+
+    layout, records = likelihood.layout, likelihood.records
+    for k, cause in enumerate(layout.causes):
+        failures = (records.tally(k) + records.tally(MASKED))[0]
+        if not (terms := layout.terms(k)) or records.covariates is None or not failures.any():
+            continue
+        matrix = np.column_stack([np.ones(len(failures)), likelihood.terms[k] - terms.centre])
+        for names in [[name] for name in terms.variables] + [terms.variables]:
+            which, levels = pd.MultiIndex.from_frame(records.covariates[names]).factorize()
+            if len(levels) > _MOST_LEVELS:
+                continue
+            for level in np.flatnonzero(np.bincount(which, failures) == 0):
+                member = (which == level) * 1.0
+                if np.abs(matrix @ np.linalg.lstsq(matrix, member)[0] - member).max() < 1e-6:
+                    values = np.array(levels[int(level)], dtype=object).tolist()
+                    group = " and ".join(f"{n} = {x}" for n, x in zip(names, values, strict=True))
+                    source = f" from {cause!r}" * (len(layout.causes) > 1)
+                    return (
+                        f"The group with {group} has no failures{source}, so the likelihood only "
+                        "rises as its hazard falls to 0, and its effect has no estimate. Merge it "
+                        f"with another group, leave that term out, or {_PRIOR}"
+                    )
+    return None

@@ -1,0 +1,143 @@
+"""Maximum likelihood by the plain path: Newton's method in all coordinates, from several starts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from crlib._typing import Array
+from crlib.inference._coordinates import Coordinates
+from crlib.inference._derivatives import central
+from crlib.inference._slopes import slopes
+from crlib.inference.likelihood._newton import AXIS_LIMIT, maximise
+from crlib.inference.likelihood._obstacles import ONLY_MASKED, Solution, evident, explain
+from crlib.models._point import Point
+from crlib.models._samples import Likelihood
+
+#: Further starts move the log of a shape by this much.
+_ASIDE = 1.5
+_MANY = 30_000
+
+
+def search(likelihood: Likelihood) -> Solution:
+    """Return the maximum-likelihood estimates."""
+    layout, size = likelihood.layout, len(likelihood.records)
+    obstacles, one = evident(likelihood), np.ones(size)
+    seen = np.array([count * one > 0 for count in likelihood.failures])
+    if len(layout.causes) > 1 and not (
+        len(layout.blocks) == 1 and layout.blocks[0].family.proportional
+    ):
+        obstacles.append(((likelihood.masked > 0) & ~seen.all(axis=0), ONLY_MASKED))
+    possible = ~np.any([where for where, _ in obstacles], axis=0)
+    point = Point.example(layout).map(lambda x: x * one)
+    others: list[Point] = []
+    patterns = np.unique(seen, axis=1, return_inverse=True)[1].ravel()
+    for pattern in np.unique(patterns[possible]):
+        rows = np.flatnonzero(possible & (patterns == pattern))
+        coordinates = Coordinates(likelihood.take(rows), removals=False)
+        w, found, lesser = highest(coordinates)
+        for each in (w, *lesser):  # rounding there would give a lognormal a rate far from 0
+            each[..., coordinates.on_edge] = 0.0
+        for target, values in zip(point.arrays(), coordinates.point(w).arrays(), strict=True):
+            target[rows] = values
+        others += map(coordinates.point, lesser)
+        if not found.all():
+            obstacles.append(
+                (np.isin(np.arange(size), rows[~found]), explain(coordinates, w[~found][0]))
+            )
+    removal = likelihood.removal_estimate()
+    others = [
+        replace(each, removal_logit=None if removal is None else removal[0]) for each in others
+    ]
+    return Solution(replace(point, removal_logit=removal), obstacles, others)
+
+
+def highest(
+    coordinates: Coordinates, log_prior: Callable[[Array], Array] | None = None
+) -> tuple[Array, Array, list[Array]]:
+    """Return each sample's highest point, whether it is a maximum, and any lesser maxima."""
+    likelihood = coordinates.likelihood
+    # A masked failure may belong to one cause when young and another when old, or the reverse.
+    # In simulations that gave a second maximum only where some cause had 8 known failures or fewer.
+    known, masked = np.atleast_1d(np.min(likelihood.failures, axis=0)), likelihood.masked
+    several = (known <= 10) & (masked > known / 4) | (known <= 30) & (masked > 2 * known)
+    several &= len(likelihood.layout.causes) > 1 and not likelihood.layout.has_shares
+    # Units that were seen only because they failed may be most of a few, or the first of very many.
+    several |= _all_cut_off(likelihood)
+    best, height = np.zeros((len(several), len(coordinates.names))), np.full(len(several), -np.inf)
+    settled = np.zeros(len(several), bool)
+    maxima: list[Array] = []  # of a lone sample
+    for start in _starts(coordinates):
+        rows = np.flatnonzero(several | ~settled)
+        if not len(rows):
+            break
+        w, found, value = climb(coordinates.take(rows), start[rows], log_prior)
+        # A search that was still rising, above every maximum found, shows that none is the highest.
+        better = value > height[rows] + 1e-6 * (1 - 2 * (found & ~settled[rows]))
+        better |= np.isneginf(height[rows])
+        best[rows[better]], height[rows[better]] = w[better], value[better]
+        settled[rows[better]] = found[better]
+        if likelihood.single and found[0] and all(np.abs(w[0] - x).max() > 1e-3 for x in maxima):
+            maxima.append(w[0])
+    return best, settled, [w for w in maxima if np.abs(w - best[0]).max() > 1e-3]
+
+
+def climb(
+    coordinates: Coordinates, start: Array, log_prior: Callable[[Array], Array] | None
+) -> tuple[Array, Array, Array]:
+    """Return where a search from each row of ``start`` ends, whether at a maximum, and how high."""
+    latest = [coordinates]
+
+    def derivatives(w: Array, samples: Array) -> tuple[Array, Array, Array]:
+        if len(samples) < len(latest[0].likelihood.records):
+            latest[0] = coordinates.take(samples)
+        return with_prior(latest[0], w, log_prior)
+
+    limit = np.where(coordinates.on_axis, AXIS_LIMIT, 700)
+    return maximise(derivatives, start, limit, np.arange(len(start)), by_record=True)
+
+
+def with_prior(
+    coordinates: Coordinates, w: Array, log_prior: Callable[[Array], Array] | None
+) -> tuple[Array, Array, Array]:
+    """Return `slopes`, with those of any prior added."""
+    value, gradient, hessian = slopes(coordinates, w)
+    if log_prior is None:
+        return value, gradient, hessian
+    more = central(log_prior, w, 1e-3)
+    return value + more[0], gradient + more[1], hessian + more[2]
+
+
+def _all_cut_off(likelihood: Likelihood) -> bool:
+    cutoff = likelihood.records.cutoff
+    return cutoff is not None and bool(np.isfinite(cutoff).all())
+
+
+def _starts(coordinates: Coordinates) -> Iterator[Array]:
+    """Yield a constant hazard with the right number of failures, then each shape moved each way.
+
+    Before those, for very many records, comes the maximum for a few of them.
+    """
+    likelihood, records = coordinates.likelihood, coordinates.likelihood.records
+    if likelihood.single and records.time.size > _MANY and records.system is None:
+        rough = Coordinates(likelihood.thinned(16), removals=False)
+        if rough.names == coordinates.names and not rough.on_edge.any():
+            w, found, _ = highest(rough)
+            yield from [coordinates.locate(rough.point(w))] if found[0] else []
+    exposure = np.vecdot(records.count, records.time - records.entry)
+    first = np.zeros((len(records), len(coordinates.names)))
+    for k, i in coordinates.level_at.items():
+        failures = likelihood.failures[k] + likelihood.masked / len(likelihood.failures)
+        first[:, i] = np.log(np.maximum(failures, 0.5) * coordinates.ages[k] / exposure)
+    first[:, coordinates.on_edge] = 0.0
+    yield first
+    if _all_cut_off(likelihood):
+        yield first - 20 * (coordinates.kinds == "level") * ~coordinates.on_edge
+    axes = np.flatnonzero(coordinates.on_axis)
+    moves = np.where(np.eye(first.shape[1])[axes], 1.0, -0.5 * coordinates.on_axis)
+    # With two shapes, moving the second down is much the same as moving the first up.
+    moves = np.stack([moves, -moves], axis=1).reshape(-1, first.shape[1])
+    for move in moves[: 3 if len(axes) == 2 else None]:
+        yield first + _ASIDE * move

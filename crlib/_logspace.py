@@ -56,6 +56,11 @@ def log_failure(log_cumulative: Number) -> Array:
     )
 
 
+def log_cumulative_at(log_p: Array) -> Array:
+    """Invert `log_failure`: return log H from the log of the probability of failure."""
+    return np.where(log_p < -36, log_p, np.log(-np.log1p(-np.exp(log_p))))
+
+
 def log_expit(x: Number) -> Array:
     """Return the log of the probability whose log-odds are ``x``."""
     return np.asarray(np.minimum(x, 0) - np.log1p(np.exp(-np.abs(x))))

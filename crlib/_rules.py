@@ -80,3 +80,9 @@ def _hermite(order: int) -> tuple[Array, Array]:
 def _product(z: Array, log_weights: Array, d: int) -> tuple[Array, Array]:
     index = np.indices([len(z)] * d).reshape(d, -1).T
     return z[index], (log_weights - log_dot(log_weights, 1.0))[index].sum(axis=1)
+
+
+def even_steps(weights: Array, size: int) -> Array:
+    """Return the positions of ``size`` weighted points, taken at even steps of total weight."""
+    steps = (np.arange(size) + 0.5) / size * weights.sum()
+    return np.asarray(np.searchsorted(np.cumsum(weights), steps))

@@ -229,6 +229,11 @@ class Family:
         """Return p such that a clock c times as fast is a rate c^p times as large, if any."""
         return 1.0 if self._on_clock else self._time_power(self.baseline, shape)
 
+    @property
+    def rate_sets_pace(self) -> bool:
+        """Whether a faster clock is the same as a larger rate."""
+        return self.time_power(self.idle_shape) is not None
+
     def log_mean(self, log_rate: Array, shape: Array) -> Array | None:
         """Return the log of the mean life, if it has a closed form."""
         return self._log_mean(self.baseline, log_rate, shape)

@@ -9,7 +9,7 @@ import numpy as np
 
 from crlib._errors import DataError
 from crlib._typing import Array
-from crlib.data._causes import CENSORED
+from crlib.data._causes import CENSORED, MASKED
 from crlib.data._records import Records
 
 if TYPE_CHECKING:
@@ -59,6 +59,11 @@ class Contents:
     def exact(self) -> bool:
         """Whether every failure's age is known, and no unit was chosen because it had failed."""
         return self.after is None and self.cutoff is None
+
+    @property
+    def masked_share(self) -> float:
+        """The fraction of failures whose cause is masked, or 0 if no unit failed."""
+        return float(self.count[self.code == MASKED].sum() / max(self.count[self.failed].sum(), 1))
 
     def take(self, rows: Array) -> Contents:
         """Return some of the records."""

@@ -168,7 +168,7 @@ def _terms_within(simple: Fit, full: Fit, cause: str) -> bool:
     assert small.layout.design
     assert large.layout.design
     family = small.layout.family(j)
-    either_way = family.proportional and family.time_power(family.idle_shape) is not None
+    either_way = family.proportional and family.rate_sets_pace
     x, y = (
         (large.terms[k] - theirs.centre) / theirs.spread,
         (small.terms[j] - ours.centre) / ours.spread,

@@ -115,7 +115,7 @@ class Coordinates:
         """Whether a cause's covariates only change its rate, so that their origin is immaterial."""
         family, design = self.layout.family(k), self.layout.design
         if design is not None and design.on_time:
-            return family.time_power(family.idle_shape) is not None
+            return family.rate_sets_pace
         return bool(family.proportional)
 
     def _log_rates(self, b: int, x: dict[int, Array], values: Setting) -> dict[int, Array]:

@@ -287,6 +287,11 @@ class Design:
         """The columns that any formula reads."""
         return list(dict.fromkeys(n for each in self.terms if each for n in each.variables))
 
+    @property
+    def how_to_ask(self) -> str:
+        """The call that names a unit, as error messages show it."""
+        return f"given({', '.join(f'{name}=...' for name in self.variables)})"
+
     def matrices(self, units: pd.DataFrame | None) -> tuple[Array, ...]:
         """Return, for each cause, a row of terms for each unit."""
         if units is None:

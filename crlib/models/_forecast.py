@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crlib import _checks
+from crlib import _checks, _rules
 from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._tables import to_html
@@ -77,8 +77,7 @@ class ExpectedFailures(Estimand):
             return points, weights
         some = self.chances(points, 1 + len(self._age) * self._nodes(points) // 800)
         order = np.argsort(sum(chance @ units for units, chance in some))
-        steps = (np.arange(size) + 0.5) / size * weights.sum()
-        return points.take(order[np.searchsorted(np.cumsum(weights[order]), steps)]), np.ones(size)
+        return points.take(order[_rules.even_steps(weights[order], size)]), np.ones(size)
 
     def linked(self, point: Point) -> Array:
         """Return the log of the sum of the units' chances."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crlib import _rules
-from crlib._logspace import log_dot, log_failure
+from crlib._logspace import log_cumulative_at, log_dot, log_failure
 from crlib._typing import Array, Number
 
 if TYPE_CHECKING:
@@ -60,8 +60,7 @@ def _over_any(point: Point, end: Array, cause: int, start: Array | None) -> Arra
     log_top = log_failure(point.log_cumulative(end, cause, start))
     wide, start = point.widened(), None if start is None else start[..., None]
     log_nodes, weights = _rules.unit_interval()
-    log_p = log_top[..., None] + log_nodes
-    own = np.where(log_p < -36, log_p, np.log(-np.log1p(-np.exp(log_p))))
+    own = log_cumulative_at(log_top[..., None] + log_nodes)
     ages = np.minimum(age_after(wide, own, cause, start), end[..., None])
     spared = np.asarray(-sum(np.exp(wide.log_cumulative(ages, k, start)) for k in others))
     return np.where(np.isneginf(log_top), -np.inf, log_top + log_dot(spared, weights))

@@ -59,7 +59,7 @@ def origin_notes(layout: Layout, unit: Unit | None) -> list[str]:
         family = block.family
         # A Gompertz is closed under a change of clock too, unless its shape is shared or fixed.
         stretches = family.signed and family.free_shape and len(block.members) == 1
-        on_clock = family.time_power(family.idle_shape) is not None or stretches
+        on_clock = family.rate_sets_pace or stretches
         if not (on_clock if design.on_time else family.proportional):
             notes.append(
                 f"Only that unit's life is {block.baseline!r}, so the answers depend on where each "

@@ -175,10 +175,9 @@ class Point:
         """Return one cause's risk, or every risk. Proportional causes are pooled as one."""
         if self.effects:
             assert self.layout.design is not None
-            example = ", ".join(f"{name}=..." for name in self.layout.design.variables)
             raise EstimationError(
                 "This model has covariates, so each unit has curves of its own. Say which unit "
-                f"you mean, with given({example})."
+                f"you mean, with {self.layout.design.how_to_ask}."
             )
         blocks = self.layout.blocks
         if cause is not None:

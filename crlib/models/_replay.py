@@ -13,7 +13,6 @@ from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._typing import Array, Number
 from crlib.data import LifeData
-from crlib.data._causes import MASKED
 from crlib.data._contents import Contents
 from crlib.data._lifedata import contents
 from crlib.data._records import Records
@@ -41,7 +40,7 @@ def replay(
     units = getattr(plan, "units_as_before", None)
     if units is None and point.layout.design is not None:
         units = (_SameUnits if held.system is None else _SameSystems)(held).units_as_before
-    masking = float(held.count[held.code == MASKED].sum() / max(held.count[held.failed].sum(), 1))
+    masking = held.masked_share
     chunk = max(1, _RECORDS_AT_ONCE // Procedure(plan).width)
     for start in range(0, size, chunk):
         rows = slice(start, min(start + chunk, size))

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crlib._errors import EstimationError
-from crlib._logspace import draw_log_gamma, log_failure, quiet
+from crlib._logspace import draw_log_gamma, log_cumulative_at, log_failure, quiet
 from crlib._typing import Array, Number
 from crlib.data import LifeData
 from crlib.data._causes import CENSORED, MASKED
@@ -131,7 +131,7 @@ def _windows(
     end = np.minimum(windows.end, limit)
     if cutoff is not None:  # shrink the chance of failing by then, so that all do
         log_p = log_failure(clock) + point.log_incidence(cutoff, None, since=windows.entry)
-        clock = np.where(log_p < -36, log_p, np.log(-np.log1p(-np.exp(log_p))))
+        clock = log_cumulative_at(log_p)
         end, cutoff = np.where(np.isfinite(cutoff), cutoff, end), np.broadcast_to(cutoff, shape)
     if windows.entry.any():
         clock = np.logaddexp(clock, point.log_cumulative(windows.entry))

@@ -228,7 +228,7 @@ def incidence(
     something_between(start, end)
     outcomes = whole.causes if curve is None else curve.causes
     if data is not None and isinstance(curve, AalenJohansen):
-        masked = data.counts.get("unknown", 0) / max(data.units - data.counts.get("censored", 0), 1)
+        masked = contents(data).masked_share
     elif curve is None or source is not data or not _unassigned(curve):
         outcomes = tuple(name for name in outcomes if name != "unknown")
     names, cutoff = _chosen(cause, outcomes), last_cutoff(data)

@@ -133,11 +133,10 @@ def _curve(
     colours: tuple[str, str],
 ) -> None:
     """Draw a model across the failure ages ``t``, or if there are none, across most of life."""
-    model, data, cutoff = model_of(source), source.data, last_cutoff(records_for(source))
+    model, cutoff = model_of(source), last_cutoff(records_for(source))
     k, scale = None, 1.0
     if cause is not None and len(source.causes) > 1:  # the share whose cause is recorded
-        k, counts = source.causes.index(label(cause)), data.counts
-        scale = 1 - counts.get("unknown", 0) / (data.units - counts.get("censored", 0))
+        k, scale = source.causes.index(label(cause)), 1 - contents(source.data).masked_share
     if not len(t):
         t = model.life(1 - np.array([0.99, 0.4]) * model.survival(start), cause)
         if not np.all(np.isfinite(t) & (t > start)):

@@ -41,10 +41,9 @@ def records_for(source: Source) -> LifeData | None:
     if layout.design is None:
         return source.data
     if unit is None:
-        example = ", ".join(f"{name}=..." for name in layout.design.variables)
         raise EstimationError(
             "This model has covariates, so each unit has a curve of its own. Say which with "
-            f"given({example}), or check all the units at once with cr.plots.qq."
+            f"{layout.design.how_to_ask}, or check all the units at once with cr.plots.qq."
         )
     held = contents(source.data)
     terms = np.hstack(layout.design.matrices(held.covariates))

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from crlib import _rules
 from crlib._typing import Array
 from crlib.inference.bayes._marginal import Function, Marginal
 from crlib.models._estimands import Estimand
@@ -48,6 +49,5 @@ def resampled(point: Point, log_weights: Array, size: int) -> tuple[Point, Array
     weights = np.exp(log_weights - log_weights.max())
     if len(weights) <= size:
         return point, weights
-    chosen = np.searchsorted(np.cumsum(weights), (np.arange(size) + 0.5) / size * weights.sum())
-    rows, repeats = np.unique(chosen, return_counts=True)
+    rows, repeats = np.unique(_rules.even_steps(weights, size), return_counts=True)
     return point.take(rows), repeats.astype(float)

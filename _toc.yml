@@ -27,6 +27,8 @@ parts:
   - caption: Five models
     chapters:
       - file: book/06-a-common-shock
+        sections:
+          - file: book/06b-a-density-with-a-piece-missing
       - file: book/07-transformers-already-in-service
       - file: book/08-ageing-together
       - file: book/09-two-eyes-one-patient

@@ -49,7 +49,9 @@ def table(paper: str, index: int, only: Sequence[str] | None = None) -> pd.DataF
         for measure in cell.measures
     ]
     printed = pd.read_csv(Path(__file__).with_name("printed") / f"{paper}.csv")
-    result = pd.DataFrame(rows).merge(printed, how="left", validate="one_to_one")
+    result = pd.DataFrame(rows)
+    labelled = result.assign(estimator=result["estimator"].replace(dict(cell.printed_as)))
+    result["printed"] = labelled.merge(printed, how="left", validate="many_to_one")["printed"]
     # The paper's standard error is taken to be ours, rescaled to its number of runs.
     noise = np.sqrt(result["se"] ** 2 * (1 + cell.runs / cell.printed_runs) + ROUNDING**2 / 3)
     return result.assign(z=((result["printed"] - result["ours"]) / noise).round(2))

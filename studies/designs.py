@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,8 @@ class Cell:
     runs: int
     printed_runs: int
     heterogeneity: float = 0.0
+    #: For an estimator that repeats another by other means, the label of its printed values.
+    printed_as: Mapping[str, str] = field(default_factory=dict)
 
 
 def xu2017() -> Iterator[Cell]:
@@ -99,32 +101,74 @@ def zuo2023() -> Iterator[Cell]:
         )
 
 
+@dataclass(frozen=True)
+class Approximate(Estimator):
+    """Lindley's approximation to the Bayes estimates of independent Lindley rates.
+
+    This is ``post.lindley`` for all runs at once: (35) of Nie and Gui, with the derivatives written
+    out. Each rate has a Gamma(a, b) prior, and both asymmetric losses have a parameter of 1.
+    """
+
+    a: float
+    b: float
+    loss: str
+
+    def _apply(self, runs: Runs) -> Array:
+        result, records = runs.apply(MLE(None)), runs.records
+        for code, cause in enumerate(runs.truth.causes):
+            row = result[runs.quantities.index(f"rate[{cause}]"), 0]
+            rate, failures = row.copy(), records.total(code)
+            others, units = records.count - records.tally(code), records.count.sum(axis=1)
+            # A unit that outlives this cause to age x adds log(1 + rate·(1 + x)), of this slope.
+            slope = 1 / (rate[:, None] + 1 / (1 + records.time))
+            second, third = (
+                2 * failures / rate**k - units / (1 + rate) ** k + (others * slope**k).sum(axis=1)
+                for k in (2, 3)
+            )
+            variance = 1 / second
+            shift = ((self.a - 1) / rate - self.b) * variance + third * variance**2
+            row[:] = {
+                "squared": rate + shift,
+                "entropy": rate / (1 + variance / rate**2 - shift / rate),
+                "LINEX": rate - np.log(1 + variance / 2 - shift),
+            }[self.loss]
+        return result
+
+
 def nie2019() -> Iterator[Cell]:
     """Tables 1 and 2, and then Table 3."""
     truth = cr.IndependentRisks(cr.Lindley()).at(rate={1: 1, 2: 1})
     sizes = [(30, 20), (30, 25), (50, 30), (50, 40), (60, 40), (60, 50)]
     losses: dict[str, Any] = {"squared": "squared", "entropy": cr.Entropy(1), "LINEX": cr.Linex(1)}
 
-    def cells(
-        removals: Sequence[float], priors: Any, wanted: list[str], model: Any
-    ) -> Iterator[Cell]:
+    def exact(priors: Mapping[str, Any], model: Any = None) -> dict[str, Estimator]:
         estimators: dict[str, Estimator] = {"MLE": MLE(None)}
         for (name, prior), (kind, loss) in itertools.product(priors.items(), losses.items()):
             estimators[f"{name}, {kind}"] = Bayes(prior, loss=loss, interval=None, model=model)
-        for removal, (n, m) in itertools.product(removals, sizes):
-            setting, plan = (
-                {"removal": removal, "n": n, "m": m},
-                cr.plans.BinomialRemovals(n, m, removal),
-            )
-            yield Cell(setting, truth, plan, estimators, wanted, ["mae", "mse"], 2000, 1000)
+        return estimators
 
-    priors = {"informative": independent(rate=Gamma(2, 1)), "vague": cr.priors.vague()}
-    yield from cells((0.3, 0.6, 0.9), priors, ["rate[1]", "rate[2]"], None)
+    def cells(
+        removals: Sequence[float], estimators: Mapping[str, Estimator], wanted: list[str]
+    ) -> Iterator[Cell]:
+        labels = {name: name.removesuffix(", Lindley") for name in estimators}
+        for removal, (n, m) in itertools.product(removals, sizes):
+            setting = {"removal": removal, "n": n, "m": m}
+            plan = cr.plans.BinomialRemovals(n, m, removal)
+            measures = ["mae", "mse"]
+            yield Cell(
+                setting, truth, plan, estimators, wanted, measures, 2000, 1000, printed_as=labels
+            )
+
+    estimators = exact({"informative": independent(rate=Gamma(2, 1)), "vague": cr.priors.vague()})
+    for name, (a, b) in {"informative": (2, 1), "vague": (0, 0)}.items():
+        estimators |= {f"{name}, {kind}, Lindley": Approximate(a, b, kind) for kind in losses}
+    yield from cells((0.3, 0.6, 0.9), estimators, ["rate[1]", "rate[2]"])
     # The posterior of the removal probability ignores the lifetimes, so the quickest model serves.
     priors = {
-        f"Beta({a}, {a})": cr.priors.vague(removal_probability=Beta(a, a)) for a in (1, 0.5, 2.5)
+        f"Beta({c}, {c})": cr.priors.vague(removal_probability=Beta(c, c)) for c in (1, 0.5, 2.5)
     }
-    yield from cells([0.3], priors, ["removal_probability"], cr.IndependentRisks(cr.Exponential()))
+    estimators = exact(priors, cr.IndependentRisks(cr.Exponential()))
+    yield from cells([0.3], estimators, ["removal_probability"])
 
 
 @dataclass(frozen=True)

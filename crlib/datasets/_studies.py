@@ -24,21 +24,24 @@ def study(paper: str) -> pd.DataFrame:
 
     Notes
     -----
-    ``python run.py studies`` regenerates these from fixed seeds. Every posterior is exact, in
-    place of the papers' chains and approximations. Where a paper is silent, the choices are these.
+    ``python run.py studies`` regenerates these from fixed seeds. Posteriors are exact, in place
+    of the papers' chains. Where a paper is silent, the choices are these.
 
     ``"xu2017"``, Tables 2 to 4
         The shapes are those of the tables. Wald intervals use the expected information, as in
-        Table 6. Relative biases are printed without a sign, so their sizes are compared.
+        Table 6. Every printed relative bias is positive, so their sizes are compared.
     ``"wu2022"``, Tables 2 to 5
         Each bootstrap has 500 repeats.
     ``"zuo2023"``, Tables 1 to 4
         Each gamma prior has the hyperprior's mean :math:`a` and :math:`b`, and each true rate is
         that :math:`a/b`. With total rate :math:`\lambda`, watching stops at age
-        :math:`2/\lambda`, which under the uniform hyperprior is the printed :math:`\tau_R`. A
-        fraction ``truncated`` of the units, rounded up, enter at age :math:`1/\lambda`.
+        :math:`2/\lambda`, which under the uniform hyperprior is within 0.01 of the printed
+        :math:`\tau_R`. A fraction ``truncated`` of the units, rounded up, enter at age
+        :math:`1/\lambda`.
     ``"nie2019"``, Tables 1 to 3
-        There are 2,000 runs, and the printed values are taken to have 1,000.
+        There are 2,000 runs, and the printed values are taken to have 1,000. An estimator whose
+        label ends in ``", Lindley"`` uses Lindley's approximation, as the paper does. It has the
+        same samples and the same printed values as the exact one.
     ``"tsai2021"``, Tables 2 to 7
         The load factor is 1.002, as in the paper's example, and its prior is uniform from 0.99
         to 1.01. Each system draws its own rate and shape, and errors are measured from their

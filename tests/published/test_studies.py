@@ -17,7 +17,7 @@ from studies.designs import PAPERS
         ("xu2017", 3, None),
         ("wu2022", 0, ["π3"]),
         ("zuo2023", 19, ["MLE", "E-Bayes"]),
-        ("nie2019", 7, ["MLE", "informative, LINEX"]),
+        ("nie2019", 7, ["MLE", "informative, LINEX", "vague, entropy, Lindley"]),
         ("nie2019", 20, None),
         ("tsai2021", 1, ["S2, absolute", "S2, absolute, plug-in"]),
     ],
@@ -66,6 +66,18 @@ def test_the_papers_samplers_give_the_same_estimates(paper, index, estimator, sa
             assert abs(gap) < 4 * post.std(quantity) / np.sqrt(draws.ess(quantity))
 
 
+@pytest.mark.parametrize("prior", ["informative", "vague"])
+@pytest.mark.parametrize("loss", ["squared", "entropy", "LINEX"])
+def test_the_lindley_study_uses_the_librarys_approximation(prior, loss):
+    cell, name = PAPERS["nie2019"][0], f"{prior}, {loss}"
+    study, bayes = run("nie2019", 0, [f"{name}, Lindley"]), cell.estimators[name]
+    for number in range(3):
+        post = cell.truth.model.posterior(study.data(number), bayes.prior)
+        for quantity in cell.quantities:
+            found = study.values(f"{name}, Lindley", quantity).loc[number, "estimate"]
+            assert_allclose(found, post.lindley(quantity, bayes.loss), rtol=1e-6)
+
+
 def test_lindleys_approximation_would_change_the_lindley_study_by_less_than_its_error():
     cell, name = PAPERS["nie2019"][0], "informative, squared"
     study, prior = run("nie2019", 0, [name]), cell.estimators[name].prior
@@ -74,3 +86,11 @@ def test_lindleys_approximation_would_change_the_lindley_study_by_less_than_its_
     rough = np.array([post.lindley("rate[1]") for post in posteriors])
     change = np.abs(rough - 1).mean() - np.abs(exact - 1).mean()
     assert abs(change) < study.summary().loc[(name, "rate[1]"), "mae_se"]
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_no_printed_value_has_strayed_into_another_measures_place(paper):
+    rows = cr.datasets.study(paper)
+    assert rows.query("measure == 'coverage'")["printed"].dropna().between(0.8, 1).all()
+    keys = [*PAPERS[paper][0].setting, "estimator", "quantity", "measure"]
+    assert not rows.duplicated(keys).any()

@@ -85,7 +85,7 @@ def transformers(reading: str = "censored") -> LifeData:
     reading : {"censored", "both", "unknown"}
         What to make of the 34 rows printed with ``delta`` = 3. All of them exit in 2008, so
         they are survivors: ``"censored"``. The paper's likelihood takes them as failures from
-        ``"both"`` causes, and its text calls them failures of ``"unknown"`` cause.
+        ``"both"`` causes, and its examples treat them as failures of ``"unknown"`` cause.
 
     Notes
     -----
@@ -138,7 +138,8 @@ def gompertz_simulated() -> LifeData:
     -----
     From Table 6 of Wu, Zhang, Shi and Wang (2022), which codes "both" as 0 and states a Gompertz
     shape of 3. Time has no unit. The estimates in their Table 7 imply the counts 12, 8 and 5,
-    so they do not follow from this copy of the table.
+    so they do not follow from this copy of the table. Its times are not quite in order, which
+    suggests that some digits were misread when the paper's text was extracted by machine.
 
     Examples
     --------
@@ -160,8 +161,8 @@ def football() -> LifeData:
     -----
     Real data of the UEFA Champions League, 2004–06, from Meintanis (2007), taken second-hand.
     Only matches with a goal of each kind are listed. Wu, Zhang, Shi and Wang (2022) analyse them
-    without printing them; these counts are the ones that their Table 8 implies.
-    ``table("football")`` has both minutes of each match.
+    without printing them. These counts are the ones that their Table 8 implies, though their text
+    gives others. ``table("football")`` has both minutes of each match.
 
     Examples
     --------
@@ -174,7 +175,7 @@ def football() -> LifeData:
 
 
 def appliances(as_printed: bool = False) -> LifeData:
-    """Cycles to failure of 33 small electrical appliances.
+    """Cycles to failure of the 33 small electrical appliances that failed in a test of 36.
 
     Cause ``"1"`` is failure mode 9, and cause ``"2"`` is any other mode.
 
@@ -188,8 +189,8 @@ def appliances(as_printed: bool = False) -> LifeData:
     Notes
     -----
     Real data, from Nie and Gui (2019), after Lawless. The reconciliation is this book's own.
-    The test had 36 units, so three survivors are missing, and estimates of life are too low.
-    The printed list has one of them, at 2565 cycles.
+    This is not a complete test. Lawless's had 36 units, so three survivors are missing, and
+    estimates of life are too low. The printed list has one of them, at 2565 cycles.
 
     Examples
     --------
@@ -212,8 +213,9 @@ def appliance_scheme(number: int) -> LifeData:
     Notes
     -----
     From Table 4 of Nie and Gui (2019), with trailing zeros of the removals restored so that each
-    scheme has 33 units. The numbers removed were drawn at random, but the units removed are
-    always the next to fail in the complete sample. So estimates of early failure are too low.
+    scheme has 33 units. Those are only the failures from a test of 36. The numbers removed are
+    binomial, but the units removed are always the next of the 33 to fail. So estimates of early
+    failure are too low.
 
     Examples
     --------
@@ -259,8 +261,9 @@ def carts_sequential() -> LifeData:
     Notes
     -----
     From Table 9 of Tsai, Xin and Kao (2021), who simulated it with a load factor of 1.002 and
-    with parameters drawn around their Gompertz fit to ``carts_first_failures(log=True)``. The
-    table's caption says years, although that fit is on the scale of log months.
+    with parameters drawn around their Gompertz fit to ``carts_first_failures(log=True)``. They
+    do not say whether each cart had a draw of its own. The table's caption says years, although
+    that fit is on the scale of log months.
 
     Examples
     --------

@@ -121,3 +121,19 @@ def twin() -> Key:
         mistakes={"Shorten only the time after the first failure.": (predicted, predicted / 3)},
         hint="The first failures do not change, so the fit finds the original rates.",
     )
+
+
+def pairs() -> Key:
+    """Write the log-likelihood of three complete pairs."""
+    common, first, second = sp.symbols("lambda_0:3", positive=True)
+    ones = sp.log(common * first * second)
+    rewards = ones + sp.log((common + first) * (common + second))
+    private = 9 * (first + second)
+    return Expression(
+        rewards - private - 12 * common,
+        mistakes={
+            "The common shock must hold off until the later failure.": rewards - private - 6 * common,
+            "That is for the first failures alone.": ones - 6 * (common + first + second),
+        },
+        hint="Take one line of the theorem for each station, and add their logarithms.",
+    )

@@ -30,6 +30,9 @@ parts:
         sections:
           - file: book/06b-a-density-with-a-piece-missing
       - file: book/07-transformers-already-in-service
+        sections:
+          - file: book/07b-two-ways-not-to-choose-a-prior
+          - file: book/07c-the-codes-the-model-and-the-prior
       - file: book/08-ageing-together
       - file: book/09-two-eyes-one-patient
       - file: book/10-taking-units-off-test

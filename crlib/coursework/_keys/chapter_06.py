@@ -132,7 +132,9 @@ def pairs() -> Key:
     return Expression(
         rewards - private - 12 * common,
         mistakes={
-            "The common shock must hold off until the later failure.": rewards - private - 6 * common,
+            "The common shock must hold off until the later failure.": rewards
+            - private
+            - 6 * common,
             "That is for the first failures alone.": ones - 6 * (common + first + second),
         },
         hint="Take one line of the theorem for each station, and add their logarithms.",

@@ -1,7 +1,10 @@
 """Keys to the exercises of chapter 7."""
 
+import numpy as np
 import sympy as sp
+from scipy import special
 
+import crlib as cr
 from crlib.coursework._answers import Expression, Key, Number
 
 
@@ -46,4 +49,79 @@ def unknown() -> Key:
             "Share them in proportion to the known ones, not equally.": (first + u / 2) / exposure,
         },
         hint="Estimate the total rate and the share separately.",
+    )
+
+
+def sixth() -> Key:
+    """Add a unit that entered late."""
+    return Number(
+        2 / (80 + 20),
+        mistakes={
+            "Count only the years from 1980.": 2 / (80 + 40),
+            "Cause 1 now has two failures.": 1 / (80 + 20),
+        },
+        hint="Divide the failures from cause 1 by the years that all six were watched.",
+    )
+
+
+def twenty() -> Key:
+    """Average a survival over three gamma posteriors."""
+    return Number(
+        (100 / 120) ** 5.5,
+        probability=True,
+        mistakes={"That is the survival at the mean hazard.": np.exp(-20 * 0.055)},
+        hint="Multiply the three posterior means of exp(−20 λ).",
+    )
+
+
+def bound() -> Key:
+    """Find the least rate that any entry times could give."""
+    hiv = cr.datasets.hiv()
+    cases = hiv.counts["AIDS"]
+    return Number(
+        cases / hiv.time.sum(),
+        mistakes={
+            "Every man's years count towards the exposure.": cases
+            / hiv.time[hiv.cause == "AIDS"].sum()
+        },
+        hint="Which entry times make the exposure as large as it can be?",
+    )
+
+
+def average() -> Key:
+    """Average the Bayes estimate over the uniform hyperprior."""
+    return Number(
+        3.5 * np.log(3) / 100,
+        mistakes={
+            "Average the estimate. Do not put the mean of b into it.": 3.5 / 100,
+            "Average over a too: it adds a half.": 3 * np.log(3) / 100,
+        },
+        hint="Use the table's first row, with A = log(1 + c/B).",
+    )
+
+
+def hierarchy() -> Key:
+    """Let the data reweight the gamma priors."""
+    a, b = np.meshgrid(np.arange(0.001, 1, 0.002), np.arange(0.5, 3000))
+    log_weight = a * np.log(b) - (a + 14) * np.log(b + 1862) + np.log(special.poch(a, 14))
+    estimates = (a + 14) / (b + 1862)
+    return Number(
+        np.sum(special.softmax(log_weight) * estimates),
+        rtol=0.01,
+        mistakes={"That is the E-Bayes estimate, with equal weights.": estimates.mean()},
+        hint="Multiply each estimate by its weight, add up, and divide by the total weight.",
+    )
+
+
+def rmse() -> Key:
+    """Score two estimators."""
+    squared = np.array([1, (3 * 0.5**2 + 1) / 4])
+    return Number(
+        np.sqrt(squared),
+        fields=["The first", "The second"],
+        mistakes={
+            "Take the square root of the mean.": squared,
+            "Those are the biases. Square each error before you average.": (0, 0.625),
+        },
+        hint="Square the errors, average them, and take the root.",
     )

@@ -125,3 +125,18 @@ def rmse() -> Key:
         },
         hint="Square the errors, average them, and take the root.",
     )
+
+
+def risks() -> Key:
+    """Compare a mixture's variance with the mean of its parts' variances."""
+    c, failures, exposure = np.array([8.5, 3000]), 14.5, 1862
+    mean_variance = failures / (exposure * (exposure + c))
+    mean_square = (failures**2 + 1 / 12) / (exposure * (exposure + c))
+    mean = failures * np.log1p(c / exposure) / c
+    ratios = 1 + (mean_square - mean**2) / mean_variance
+    return Number(
+        ratios,
+        fields=["c = 8.5", "c = 3000"],
+        mistakes={"Divide risk by e_risk, and not the other way round.": 1 / ratios},
+        hint="Use cr.priors.e_bayes(c), and ask the posterior for both risks of 'rate[1]'.",
+    )

@@ -47,6 +47,12 @@ parts:
       - file: book/notation
       - file: book/glossary
       - file: book/published-results
+        sections:
+          - file: book/published-xu
+          - file: book/published-wu
+          - file: book/published-zuo
+          - file: book/published-nie
+          - file: book/published-tsai
       - file: book/data-sets
       - file: book/how-do-i
       - file: book/library-reference

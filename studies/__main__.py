@@ -1,4 +1,4 @@
-"""Rerun the papers named on the command line, or all five, and store the results."""
+"""Rerun the papers named on the command line, or all of them, and store the results."""
 
 import argparse
 import multiprocessing

@@ -13,6 +13,11 @@ from studies.designs import PAPERS
 ROUNDING = 5e-5
 
 
+def source(paper: str) -> str:
+    """Return the paper whose printed values a study, or a variant of it, is compared with."""
+    return paper.partition("-")[0]
+
+
 def run(paper: str, index: int, only: Sequence[str] | None = None) -> cr.Study:
     """Run one cell from its fixed seed: the paper's year and the cell's position."""
     cell = PAPERS[paper][index]
@@ -23,7 +28,7 @@ def run(paper: str, index: int, only: Sequence[str] | None = None) -> cr.Study:
         cell.runs,
         quantities=cell.quantities,
         heterogeneity=cell.heterogeneity,
-        rng=np.random.default_rng([int(paper[-4:]), index]),
+        rng=np.random.default_rng([int(source(paper)[-4:]), index]),
         progress=False,
     )
 
@@ -31,7 +36,7 @@ def run(paper: str, index: int, only: Sequence[str] | None = None) -> cr.Study:
 def table(paper: str, index: int, only: Sequence[str] | None = None) -> pd.DataFrame:
     """Return a row for each estimator, quantity and measure of a cell."""
     cell, summary = PAPERS[paper][index], run(paper, index, only).summary().reset_index()
-    summary["quantity"] = summary["quantity"].str.replace(r"Survival\(.*", "survival", regex=True)
+    summary["quantity"] = summary["quantity"].replace(dict(cell.labels))
     summary["size_of_relative_bias"] = summary["relative_bias"].abs()
     summary["size_of_relative_bias_se"] = summary["relative_bias_se"]
     rows = [
@@ -48,7 +53,7 @@ def table(paper: str, index: int, only: Sequence[str] | None = None) -> pd.DataF
         for row in summary[summary["missing"] < cell.runs].to_dict("records")
         for measure in cell.measures
     ]
-    printed = pd.read_csv(Path(__file__).with_name("printed") / f"{paper}.csv")
+    printed = pd.read_csv(Path(__file__).with_name("printed") / f"{source(paper)}.csv")
     result = pd.DataFrame(rows)
     labelled = result.assign(estimator=result["estimator"].replace(dict(cell.printed_as)))
     result["printed"] = labelled.merge(printed, how="left", validate="many_to_one")["printed"]

@@ -29,6 +29,9 @@ class Cell:
     runs: int
     printed_runs: int
     heterogeneity: float = 0.0
+    among: str = "systems"
+    #: The label to store for a quantity that is not a parameter, by its name in a study.
+    labels: Mapping[str, str] = field(default_factory=dict)
     #: For an estimator that repeats another by other means, the label of its printed values.
     printed_as: Mapping[str, str] = field(default_factory=dict)
 
@@ -188,8 +191,8 @@ class PlugIn(Estimator):
         return result
 
 
-def tsai2021() -> Iterator[Cell]:
-    """Tables 2 to 7."""
+def tsai2021(among: str = "systems") -> Iterator[Cell]:
+    """Tables 2 to 7, with a rate and a shape drawn for each system or for each component."""
     truth = cr.LoadSharing(cr.Gompertz()).at(rate=2, shape=3, load_factor=1.002)
     scenarios = {
         "S1": (Gamma(4, 2), Gamma(6, 2)),
@@ -202,11 +205,17 @@ def tsai2021() -> Iterator[Cell]:
         for loss in ("squared", "absolute"):
             estimators[f"{name}, {loss}"] = bayes = Bayes(prior, loss=loss, interval=None)
             estimators[f"{name}, {loss}, plug-in"] = PlugIn(bayes)
-    quantities = ["load_factor", "rate", "shape", cr.Survival(float(truth.life(0.2)))]
+    # The captions name the age where survival is 0.8, but the values are of that where it is 0.2.
+    early, late = (cr.Survival(float(truth.life(failed))) for failed in (0.2, 0.8))
+    labels = {str(early): "survival", str(late): "survival of 0.2"}
+    quantities = ["load_factor", "rate", "shape", early, late]
     measures = ["relative_bias", "relative_rmse"]
     for n, fraction in itertools.product((30, 50, 100), (0.3, 0.5, 0.6, 0.7)):
         setting, plan = {"n": n, "fraction": fraction}, cr.plans.Sequential(n, round(fraction * n))
-        yield Cell(setting, truth, plan, estimators, quantities, measures, 1000, 1000, 1.0)
+        yield Cell(
+            setting, truth, plan, estimators, quantities, measures, 1000, 1000, 1.0, among, labels
+        )
 
 
+#: Each stored study, by the name of its file: the paper, and after a hyphen any variant.
 PAPERS = {f.__name__: list(f()) for f in (wu2022, tsai2021, zuo2023, nie2019, xu2017)}

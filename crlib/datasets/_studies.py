@@ -7,20 +7,23 @@ import pandas as pd
 from crlib import _checks
 
 
-def study(paper: str) -> pd.DataFrame:
+def study(paper: str, *, among: str = "systems") -> pd.DataFrame:
     r"""Return a paper's simulation study as rerun here, beside the values that it prints.
 
     Parameters
     ----------
     paper : {"xu2017", "wu2022", "zuo2023", "nie2019", "tsai2021"}
+    among : {"systems", "components"}
+        For ``"tsai2021"``, who draws a rate and a shape of their own. The paper's subject is
+        uneven ``"components"``. One draw for each system is our reading of its simulation.
 
     Returns
     -------
     DataFrame
         The columns of the paper's design; ``estimator``, ``quantity`` and ``measure``; the
         numbers of ``runs`` and of those ``missing`` a result; ``ours`` with its Monte Carlo
-        standard error ``se``; ``printed``, which is NaN where our copy of the paper is garbled;
-        and ``z``, their difference in standard errors of both.
+        standard error ``se``; ``printed``, which is NaN where the paper has no value or our
+        copy is garbled; and ``z``, their difference in standard errors of both.
 
     Notes
     -----
@@ -44,8 +47,10 @@ def study(paper: str) -> pd.DataFrame:
         same samples and the same printed values as the exact one.
     ``"tsai2021"``, Tables 2 to 7
         The load factor is 1.002, as in the paper's example, and its prior is uniform from 0.99
-        to 1.01. Each system draws its own rate and shape, and errors are measured from their
-        means, 2 and 3. ``survival`` is at the age where the baseline's is 0.8.
+        to 1.01. Errors are measured from the means of the rate and the shape, 2 and 3. A
+        ``plug-in`` estimator is equation (9) with its first stage restored. ``survival`` is at the
+        age where the baseline's is 0.8, as the captions say. The printed values cannot be for that
+        age, and stand beside ``survival of 0.2``.
 
     Examples
     --------
@@ -55,5 +60,9 @@ def study(paper: str) -> pd.DataFrame:
     [3.0, 1.0]
     """
     _checks.choice(paper, "paper", ("xu2017", "wu2022", "zuo2023", "nie2019", "tsai2021"))
-    with resources.files(__package__).joinpath("studies", f"{paper}.csv").open("rb") as file:
+    _checks.choice(among, "among", ("systems", "components"))
+    if among == "components" and paper != "tsai2021":
+        raise ValueError(f"Only the study of 'tsai2021' has uneven components, not {paper!r}.")
+    name = paper if among == "systems" else f"{paper}-{among}"
+    with resources.files(__package__).joinpath("studies", f"{name}.csv").open("rb") as file:
         return pd.read_csv(file)

@@ -81,3 +81,20 @@ def test_carts_on_the_log_scale():
 def test_bad_arguments(loader, argument):
     with pytest.raises(ValueError, match="must be"):
         getattr(cr.datasets, loader)(argument)
+
+
+def test_both_readings_of_the_load_sharing_study_have_the_same_rows():
+    systems = cr.datasets.study("tsai2021")
+    components = cr.datasets.study("tsai2021", among="components")
+    results = ["missing", "ours", "se", "z"]
+    assert systems.drop(columns=results).equals(components.drop(columns=results))
+    assert not systems["ours"].equals(components["ours"])
+
+
+@pytest.mark.parametrize(
+    ("paper", "among", "message"),
+    [("tsai2021", "carts", "must be"), ("wu2022", "components", "Only the study")],
+)
+def test_a_study_that_was_not_run_is_refused(paper, among, message):
+    with pytest.raises(ValueError, match=message):
+        cr.datasets.study(paper, among=among)

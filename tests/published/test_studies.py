@@ -7,8 +7,13 @@ from numpy.testing import assert_allclose
 
 import crlib as cr
 from run import ROOT
-from studies.compare import run, table
+from studies.compare import run, source, table
 from studies.designs import PAPERS
+
+
+def load(name):
+    paper, _, among = name.partition("-")
+    return cr.datasets.study(paper, among=among or "systems")
 
 
 @pytest.mark.parametrize(
@@ -25,7 +30,7 @@ from studies.designs import PAPERS
 def test_stored_cells_are_what_the_code_gives(paper, index, only):
     fresh = table(paper, index, only)
     keys = [*PAPERS[paper][index].setting, "estimator", "quantity", "measure"]
-    stored = fresh[keys].merge(cr.datasets.study(paper), how="left")
+    stored = fresh[keys].merge(load(paper), how="left")
     # Another processor's rounding can move one run across the end of its interval.
     slack = (fresh["measure"] == "coverage") * 1.01 / fresh["runs"] + 0.01 * fresh["se"]
     assert ((fresh["ours"] - stored["ours"]).abs() <= slack + 1e-5 * fresh["ours"].abs()).all()
@@ -34,8 +39,8 @@ def test_stored_cells_are_what_the_code_gives(paper, index, only):
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_printed_value_has_a_result_beside_it(paper):
-    printed = pd.read_csv(ROOT / "studies" / "printed" / f"{paper}.csv")
-    assert len(printed.merge(cr.datasets.study(paper).dropna())) == len(printed)
+    printed = pd.read_csv(ROOT / "studies" / "printed" / f"{source(paper)}.csv")
+    assert len(printed.merge(load(paper).dropna())) == len(printed)
 
 
 def test_the_stored_gompertz_study_has_the_exact_mean_squared_error():
@@ -90,7 +95,15 @@ def test_lindleys_approximation_would_change_the_lindley_study_by_less_than_its_
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_no_printed_value_has_strayed_into_another_measures_place(paper):
-    rows = cr.datasets.study(paper)
+    rows = load(paper)
     assert rows.query("measure == 'coverage'")["printed"].dropna().between(0.8, 1).all()
     keys = [*PAPERS[paper][0].setting, "estimator", "quantity", "measure"]
     assert not rows.duplicated(keys).any()
+
+
+def test_no_printed_bias_of_a_survival_puts_its_estimate_above_1():
+    rows = cr.datasets.study("tsai2021").query("measure == 'relative_bias'")
+    truth = rows["quantity"].map({"survival": 0.8, "survival of 0.2": 0.2})
+    estimates = (truth * (1 + rows["printed"])).dropna()
+    assert len(estimates) == 72
+    assert estimates.between(0, 1).all()

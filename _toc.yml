@@ -34,6 +34,9 @@ parts:
           - file: book/07b-two-ways-not-to-choose-a-prior
           - file: book/07c-the-codes-the-model-and-the-prior
       - file: book/08-ageing-together
+        sections:
+          - file: book/08b-four-priors-and-a-broken-stick
+          - file: book/08c-a-study-and-a-misplaced-bracket
       - file: book/09-two-eyes-one-patient
       - file: book/10-taking-units-off-test
       - file: book/11-sharing-the-load

@@ -44,3 +44,56 @@ def multiple() -> Key:
         },
         hint="Expand the square, using the means of 1/B and 1/B².",
     )
+
+
+def reading() -> Key:
+    """Turn a unit exponential into an age."""
+    shape = np.log(2)
+    return Number(
+        np.log1p(shape * 1.5 / 0.2) / shape,
+        mistakes={
+            "That is the clock's reading. Turn it into an age.": 1.5 / 0.2,
+            "Divide by the total rate first.": np.log1p(shape * 1.5) / shape,
+        },
+        hint="Solve 0.2 G(t) = 1.5.",
+    )
+
+
+def stick() -> Key:
+    """Break the stick with cause 1 first."""
+    return Number(
+        4.0146 * 13.5 / 26 * 8.5 / 14,
+        rtol=1e-3,
+        mistakes={
+            "That is under π₃. Let cause 1 break first.": 4.0146 * 20.5 / 26 * 8.5 / 21,
+            "That is under Jeffreys' prior.": 4.0146 * 8.5 / 26.5,
+        },
+        hint="Cause 2 gets a fraction of what cause 1 leaves.",
+    )
+
+
+def bias() -> Key:
+    """Find the mean of the MLE of a rate."""
+    return Number(
+        4 * 5 / (5 - 1),
+        mistakes={"The mean of 1/Y is not one over the mean of Y.": 4, "That is the bias.": 1},
+        hint="The estimate is λn/Y.",
+    )
+
+
+def whistle() -> Key:
+    """Find the shape that selection alone produces."""
+    steady = cr.MarshallOlkin(cr.Exponential()).at(
+        rate={"both": 0.4 / 90, "kick": 0.4 / 90, "home": 1.2 / 90}
+    )
+    pairs = steady.sample_lifetimes(120_000, rng=1).to_numpy()
+    firsts = pairs[pairs.max(axis=1) < 90].min(axis=1)[: 1000 * 37].reshape(-1, 37)
+    shapes = np.arange(-0.0295, 0.08, 0.001)[:, None]
+    exposures = (np.expm1(shapes[..., None] * firsts)).sum(axis=2) / shapes
+    profiles = shapes * firsts.sum(axis=1) - 37 * np.log(exposures)
+    return Number(
+        shapes[profiles.argmax(axis=0)].mean(),
+        rtol=0.1,
+        mistakes={"That is the true shape. Keep only the matches with both goals.": 0},
+        hint="Fit each list's earlier goals, in minutes, and average the shapes.",
+    )

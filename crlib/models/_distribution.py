@@ -28,7 +28,7 @@ from crlib.models._params import Params
 from crlib.models._plans import Plan, as_plan
 from crlib.models._point import Point
 from crlib.models._quantities import Derived, Quantity, Unit, reached, system_logit
-from crlib.models._simulate import as_data, simulate
+from crlib.models._simulate import AMONG, as_data, simulate
 from crlib.models._structures import Structure
 
 if TYPE_CHECKING:
@@ -216,6 +216,7 @@ class Distribution:
         *,
         masking: float = 0.0,
         heterogeneity: float = 0.0,
+        among: str = "systems",
         covariates: Any = None,
         rng: Seed = None,
     ) -> LifeData:
@@ -228,13 +229,28 @@ class Distribution:
         masking : float
             Probability that the cause of a failure is lost.
         heterogeneity : float
-            If above 0, each system (or else the whole sample) draws its own rates and free
-            shapes from gamma distributions whose means are the parameters and whose variances
-            are this many times those means. Tsai, Xin and Kao (2021) use 1.
+            If above 0, the rates and free shapes are drawn from gamma distributions whose means
+            are the parameters and whose variances are this many times those means. Tsai, Xin and
+            Kao (2021) use 1.
+        among : {"systems", "components"}
+            Who makes that draw: each system (or else the whole sample), or each component (or
+            else each unit), as in that paper's Figure 1. Load factors then multiply each
+            survivor's own hazard. The gammas describe new units, so those that enter late are
+            sturdier than average, and those with a cutoff frailer.
         covariates : DataFrame, optional
             A row for each unit, or for each system. By default every unit is the one in `given`;
             without that, they are the units that the model was fitted to or made with.
         rng : int or numpy.random.Generator, optional
+
+        Examples
+        --------
+        If each unit has its own rate, the share that outlive age 4 is 1/5, not :math:`e^{-4}`:
+
+        >>> import crlib as cr
+        >>> truth = cr.IndependentRisks(cr.Exponential()).at(rate={"wear": 1})
+        >>> data = truth.simulate(100_000, heterogeneity=1, among="components", rng=0)
+        >>> print((data.time > 4).mean().round(2))
+        0.2
         """
         plan = as_plan(plan)
         records = simulate(
@@ -244,6 +260,7 @@ class Distribution:
             np.random.default_rng(rng),
             masking=_checks.probability(masking, "masking", ends=True),
             heterogeneity=_checks.positive(heterogeneity, "heterogeneity", zero=True),
+            among=_checks.choice(among, "among", AMONG),
             units=units_of(self) if covariates is None else as_units(covariates),
         )
         return as_data(records, 0, self.causes, plan)

@@ -41,6 +41,11 @@ class Cohort:
         """Stop at a number of failures or at an age, whichever comes first."""
         return cls(np.r_[np.zeros(failures - 1, np.int64), units - failures], end)
 
+    @property
+    def units(self) -> int:
+        """The number that start, which is the same in every sample."""
+        return int((np.atleast_2d(self.removed)[0] + 1).sum())
+
 
 class Plan(ABC):
     """A way of running a life test."""

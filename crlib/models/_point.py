@@ -167,6 +167,10 @@ class Point:
         absorbed = all(block.family.proportional for block in self.layout.blocks)
         return replace(self, log_rates=tuple(rates), gains=() if absorbed else tuple(left))
 
+    def log_factor(self, stage: Array) -> Array:
+        """Return the log of the factor on each survivor's hazard before failure ``stage``."""
+        return np.zeros(()) if self.log_load is None else stage * self.log_load
+
     def block_rate(self, b: int) -> Array:
         """Return the log of the total rate of a block's causes."""
         return log_sum(self.log_rates[k] for k in self.layout.blocks[b].members)

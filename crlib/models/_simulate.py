@@ -25,6 +25,10 @@ from crlib.models._point import Point
 if TYPE_CHECKING:
     import pandas as pd
 
+#: Who draws parameters of their own under heterogeneity.
+AMONG = ("systems", "components")
+_MOST_TRIES = 10_000_000
+
 
 @quiet
 def simulate(
@@ -35,6 +39,7 @@ def simulate(
     *,
     masking: float = 0.0,
     heterogeneity: float = 0.0,
+    among: str = "systems",
     horizon: Number = np.inf,
     units: pd.DataFrame | None = None,
     strict: bool = True,
@@ -51,15 +56,24 @@ def simulate(
     units = _one_row_each(units, drawn)
     terms = () if design is None else design.matrices(units)
 
-    def varied(rows: slice) -> Point:
-        some = _vary(point, heterogeneity, size, rng)
+    unlike = bool(heterogeneity) and among == "components"
+
+    def varied(rows: slice, group: Windows | Cohort) -> Point:
+        if not unlike:
+            some = _vary(point, heterogeneity, (size, 1), rng)
+        elif isinstance(group, Cohort):
+            some = _vary(point, heterogeneity, (size, group.units), rng)
+        else:
+            some = _vary_those_seen(point, heterogeneity, group, terms, size, rng)
         return some.given([x[rows] for x in terms]) if terms else some
 
     if isinstance(drawn, Windows):
-        records = replace(_windows(varied(slice(None)), drawn, limit, size, rng), covariates=units)
+        records = _windows(varied(slice(None), drawn), drawn, limit, size, rng)
+        records = replace(records, covariates=units)
     else:
         runs = [
-            _cohort(varied(slice(i, i + 1)), each, limit, size, rng) for i, each in enumerate(drawn)
+            _cohort(varied(slice(i, i + 1), each), each, limit, size, rng, unlike=unlike)
+            for i, each in enumerate(drawn)
         ]
         time, count, code = (np.concatenate(part, axis=1) for part in zip(*runs, strict=True))
         system = np.repeat(np.arange(len(runs)), [run[0].shape[1] for run in runs])
@@ -147,16 +161,19 @@ def _windows(
 
 
 def _cohort(
-    point: Point, cohort: Cohort, limit: Array, size: int, rng: np.random.Generator
+    point: Point, cohort: Cohort, limit: Array, size: int, rng: np.random.Generator, *, unlike: bool
 ) -> tuple[Array, Array, Array]:
     """Return times, counts and codes: each failure, then the units removed at it."""
     removed = np.broadcast_to(cohort.removed, (size, cohort.removed.shape[-1]))
-    at_risk = np.cumsum(removed[:, ::-1] + 1, axis=1)[:, ::-1]
-    waits = rng.standard_exponential(removed.shape) / at_risk
-    if point.log_load is not None:
-        waits *= np.exp(-point.log_load * np.arange(1, removed.shape[1] + 1))
-    age = np.maximum(np.exp(point.log_age(np.log(np.cumsum(waits, axis=1)))), np.nextafter(0, 1))
-    time, code = _observe(point, age, np.minimum(cohort.end, limit), rng)
+    end = np.minimum(cohort.end, limit)
+    if unlike:
+        age, order = _one_by_one(point, removed, rng.standard_exponential((size, cohort.units)))
+        time, code = (np.take_along_axis(x, order, 1) for x in _observe(point, age, end, rng))
+    else:
+        at_risk = np.cumsum(removed[:, ::-1] + 1, axis=1)[:, ::-1]
+        waits = rng.standard_exponential(removed.shape) / at_risk
+        waits *= np.exp(-point.log_factor(np.arange(1, removed.shape[1] + 1)))
+        time, code = _observe(point, _age(point, np.log(np.cumsum(waits, axis=1))), end, rng)
     used = np.column_stack([np.ones(removed.shape[1], bool), removed.any(axis=0)]).ravel()
 
     def interleave(failures: Number, removals: Number) -> Array:
@@ -164,6 +181,35 @@ def _cohort(
         return np.stack(pairs, axis=-1).reshape(size, -1)[:, used]
 
     return interleave(time, time), interleave(1.0, removed), interleave(code, CENSORED)
+
+
+def _age(point: Point, clock: Array) -> Array:
+    return np.asarray(np.maximum(np.exp(point.log_age(clock)), np.nextafter(0, 1)))
+
+
+def _one_by_one(point: Point, removed: Array, budgets: Array) -> tuple[Array, Array]:
+    """Return the ages of units that each have a hazard of their own, and which fail in turn.
+
+    A unit fails when its hazard, times each stage's factor, has added up to its budget.
+    """
+    clock = np.log(budgets) - point.log_factor(np.array(1))  # its log H then, if the load stays
+    age, failures = _age(point, clock), removed.shape[1]
+    if not (point.layout.load_sharing or removed[:, :-1].any()):
+        return age, np.argsort(age, axis=1)[:, :failures]
+    working, order = np.ones(age.shape, bool), np.zeros(removed.shape, int)
+    for j in range(failures):
+        if j and point.layout.load_sharing:
+            now = np.take_along_axis(age, order[:, j - 1 : j], 1)
+            spent = np.minimum(point.log_cumulative(now), clock)
+            rise = point.log_factor(np.array(j + 1)) - point.log_factor(np.array(j))
+            clock = np.logaddexp(spent, clock + np.log(-np.expm1(spent - clock)) - rise)
+            age = np.where(working, np.fmax(_age(point, clock), now), age)
+        # A unit that will never fail still comes before those that have gone.
+        order[:, j] = np.where(working, np.minimum(age, np.finfo(float).max), np.inf).argmin(axis=1)
+        working[np.arange(len(age)), order[:, j]] = False
+        # The units are in no order, so the first few survivors are a random choice.
+        working &= np.cumsum(working, axis=1) > removed[:, j, None]
+    return age, order
 
 
 def _observe(point: Point, age: Array, end: Array, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -180,13 +226,13 @@ def _observe(point: Point, age: Array, end: Array, rng: np.random.Generator) -> 
     return np.minimum(age, end), np.where(age > end, CENSORED, code)
 
 
-def _vary(point: Point, scale: float, size: int, rng: np.random.Generator) -> Point:
+def _vary(point: Point, scale: float, size: tuple[int, ...], rng: np.random.Generator) -> Point:
     """Draw each rate and free shape from a gamma with that mean and the given scale."""
     if not scale:
         return point
 
     def log_gamma(mean: Array) -> Array:
-        return np.asarray(np.log(scale) + draw_log_gamma(mean / scale, rng, (size, 1)))
+        return np.asarray(np.log(scale) + draw_log_gamma(mean / scale, rng, size))
 
     shapes = list(point.shapes)
     for b, block in enumerate(point.layout.blocks):
@@ -199,3 +245,38 @@ def _vary(point: Point, scale: float, size: int, rng: np.random.Generator) -> Po
             shapes[b] = np.exp(log_gamma(shapes[b]))
     log_rates = tuple(log_gamma(np.exp(x)) for x in point.log_rates)
     return replace(point, log_rates=log_rates, shapes=tuple(shapes))
+
+
+def _vary_those_seen(
+    point: Point,
+    scale: float,
+    windows: Windows,
+    terms: tuple[Array, ...],
+    size: int,
+    rng: np.random.Generator,
+) -> Point:
+    """Return `_vary` for each unit, given that it reached its entry and failed by any cutoff.
+
+    Late entry selects the sturdy and a cutoff the frail, so each draw is kept with the
+    probability that such a unit is seen.
+    """
+    shape = (size, len(windows.entry))
+    cutoffs = np.broadcast_to(np.inf if windows.cutoff is None else windows.cutoff, shape[1])
+    means = point.map(lambda x: np.broadcast_to(x, shape).ravel())
+    result, waiting, tries = means.map(np.copy), np.arange(size * shape[1]), 0
+    while len(waiting):
+        if (tries := tries + 1) * max(len(waiting), 1000) > max(_MOST_TRIES, 10 * size * shape[1]):
+            raise EstimationError(
+                "At these parameters so few units reach their entry age, or fail by their cutoff, "
+                "that drawing units until one is seen takes too long. Use earlier entries or later "
+                "cutoffs, or among='systems'."
+            )
+        unit, which = _vary(means.take(waiting), scale, waiting.shape, rng), waiting % shape[1]
+        for target, values in zip(result.arrays(), unit.arrays(), strict=True):
+            target[waiting] = values
+        unit = unit.given([x[which] for x in terms]) if terms else unit
+        entry, cutoff = windows.entry[which], cutoffs[which]
+        log_seen = np.where(entry > 0, unit.log_survival(entry), 0.0)
+        log_seen += np.where(cutoff < np.inf, unit.log_incidence(cutoff, None, since=entry), 0.0)
+        waiting = waiting[~(log_seen >= -rng.standard_exponential(len(waiting)))]
+    return result.map(lambda x: x.reshape(shape))

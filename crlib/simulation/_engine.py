@@ -37,6 +37,7 @@ class Design:
     level: float
     masking: float
     heterogeneity: float
+    among: str
     entropy: int
     #: The covariates of the units on test.
     units: pd.DataFrame | None
@@ -56,6 +57,7 @@ class Design:
             np.random.default_rng(own),
             masking=self.masking,
             heterogeneity=self.heterogeneity,
+            among=self.among,
             units=self.units,
         )
         if self.runs - start < self.step:

@@ -19,6 +19,7 @@ from crlib.models._distribution import Distribution, Wanted, point_of, unit_of, 
 from crlib.models._estimands import LOGIT
 from crlib.models._plans import BinomialRemovals, Plan, Procedure, as_plan
 from crlib.models._quantities import Quantity
+from crlib.models._simulate import AMONG
 from crlib.simulation import _tally
 from crlib.simulation._engine import Design, pieces
 from crlib.simulation._estimator import Estimator, Own
@@ -133,6 +134,7 @@ def study(
     level: float = 0.95,
     masking: float = 0.0,
     heterogeneity: float = 0.0,
+    among: str = "systems",
     rng: Seed = None,
     executor: Executor | None = None,
     progress: bool = True,
@@ -158,6 +160,8 @@ def study(
         The level of the intervals.
     masking, heterogeneity : float
         As for `Distribution.simulate`. Errors are measured from ``truth`` even so.
+    among : {"systems", "components"}
+        Who draws parameters of their own under ``heterogeneity``, as for `Distribution.simulate`.
     rng : int or numpy.random.Generator, optional
         The samples depend on this, and not on the estimators or the number of workers.
     executor : concurrent.futures.Executor, optional
@@ -200,6 +204,7 @@ def study(
         _checks.probability(level, "level"),
         _checks.probability(masking, "masking", ends=True),
         _checks.positive(heterogeneity, "heterogeneity", zero=True),
+        _checks.choice(among, "among", AMONG),
         int(np.random.default_rng(rng).integers(2**63)),
         _units(truth, plan),
     )

@@ -23,9 +23,9 @@ def on_clock(point: Point, records: Records, cause: int | None = None) -> Record
     if (design := point.layout.design) is not None:
         point = point.given(design.matrices(records.covariates))
     entry, log_load = records.entry, np.zeros(())
-    if point.log_load is not None:
+    if point.layout.load_sharing:
         entry, _, stage = spells(records)
-        log_load = stage * point.log_load
+        log_load = point.log_factor(stage)
     unseen = np.where(entry > 0, point.log_cumulative(entry, cause), -np.inf)
 
     def built_up(ages: Array) -> Array:
@@ -48,7 +48,7 @@ def on_clock(point: Point, records: Records, cause: int | None = None) -> Record
         return Records(
             clock, np.zeros(clock.shape), records.count, code, after=after, cutoff=cutoff
         )
-    if point.log_load is not None:
+    if point.layout.load_sharing:
         assert records.system is not None
         clock = _running_total(clock, records.system)
     failed = records.code != CENSORED

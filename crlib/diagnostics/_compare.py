@@ -25,6 +25,7 @@ from crlib.inference.likelihood._mle import solve
 from crlib.models._block_likelihood import likelihood_of
 from crlib.models._distribution import point_of
 from crlib.models._layout import Block, Layout
+from crlib.models._replay import plan_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +45,7 @@ def _size(fit: Fit) -> int:
     shapes = {block.shape_name for block in acting.values() if block.family.free_shape}
     layout = point_of(fit).layout
     effects = sum(fit.causes[effect.cause] in acting for effect in layout.effects)
-    return len(acting) + len(shapes) + effects + layout.load_sharing
+    return len(acting) + len(shapes) + effects + len(layout.load_names)
 
 
 def _lifetimes(fit: Fit) -> pd.DataFrame:
@@ -179,12 +180,22 @@ def _terms_within(simple: Fit, full: Fit, cause: str) -> bool:
     )
 
 
+def _loads_within(small: Layout, large: Layout) -> bool:
+    """Whether one model's load factors are a special case of another's."""
+    if small.power_trend and large.stages and not small.family(0).proportional:
+        raise EstimationError(
+            "The power trend has a factor in the first stage, where the free one is 1, and the "
+            f"rate of {small.blocks[0].baseline!r} cannot make up for that. So the trend is not a "
+            "special case of free factors. Use compare() instead."
+        )
+    return (small.load_sharing, small.stages) <= (large.load_sharing, large.stages)
+
+
 def _nested(simple: Fit, full: Fit) -> bool:
     """Whether fixing or equating parameters of one model gives the other."""
     small, large = _acting(simple), _acting(full)
-    if (
-        small.keys() != large.keys()
-        or point_of(simple).layout.load_sharing > point_of(full).layout.load_sharing
+    if small.keys() != large.keys() or not _loads_within(
+        point_of(simple).layout, point_of(full).layout
     ):
         return False
     shapes: dict[Block, set[object]] = {}
@@ -216,6 +227,10 @@ def likelihood_ratio(
     same baseline, so that pair tests whether ``load_factor`` is 1. A formula is within any
     that has its terms. So to compare groups, test a model with no formula against one with
     ``formula="group"``.
+
+    The power trend is within ``factors="free"`` if the rate multiplies the hazard, as it does in
+    the exponential, Weibull and Gompertz. That pair tests the trend. With only a few systems its
+    :math:`\chi^2` p-value is too small, so give ``size``.
 
     Parameters
     ----------
@@ -258,7 +273,7 @@ def likelihood_ratio(
     gains = [
         _maximum(large.layout, large.layout.recoded(samples, simple.causes))
         - _maximum(small.layout, samples)
-        for _, samples in repeats(small, data, size, rng, None)
+        for _, samples in repeats(small, data, size, rng, None, plan_of(data, large.layout.stages))
     ]
     simulated = 2 * np.concatenate(gains)
     return replace(
@@ -274,6 +289,8 @@ def _both(data: LifeData, more: pd.DataFrame | None) -> pd.DataFrame | None:
 
 
 def _maximum(layout: Layout, samples: Records) -> Array:
+    if layout.load_sharing and samples.system is None:  # a progressive test is of one system
+        samples = replace(samples, system=np.zeros(samples.time.shape[1], int))
     likelihood = likelihood_of(layout, samples)
     solution = solve(likelihood)
     return np.where(solution.exists, likelihood(solution.point), np.nan)

@@ -14,6 +14,7 @@ from crlib.data import LifeData
 from crlib.data._lifedata import contents
 from crlib.data._records import Records
 from crlib.inference.likelihood._fit import Fit
+from crlib.models._plans import Plan
 from crlib.models._point import Point
 from crlib.models._replay import replay
 
@@ -25,11 +26,16 @@ def need_fit(fit: object) -> None:
 
 
 def repeats(
-    point: Point, data: LifeData, size: int, rng: Seed, resolution: float | None
+    point: Point,
+    data: LifeData,
+    size: int,
+    rng: Seed,
+    resolution: float | None,
+    plan: Plan | None = None,
 ) -> Iterator[tuple[Point, Records]]:
     """Yield repeats in chunks, with their times rounded as the data's were."""
     step = None if resolution is None else _checks.positive(resolution, "resolution")
-    for some, records in replay(point, data, size, np.random.default_rng(rng)):
+    for some, records in replay(point, data, size, np.random.default_rng(rng), plan):
         if step is None:
             yield some, records
         elif not records.exact:

@@ -87,9 +87,10 @@ def spacings(fit: Distribution, cause: Any = None, *, data: LifeData | None = No
 
         (n - j + 1)\,\phi^j\,[H(t_j) - H(t_{j-1})].
 
-    They come system by system, in order, so a trend shows a wrong shape or load factor. Data with
-    no systems count as one, in the order of their `residuals`. A wait that ended without a failure
-    is left out.
+    With free factors, stage :math:`j` has its own in place of :math:`\phi^j`. The spacings come
+    system by system, in order, so a trend shows a wrong shape or load factor. Data with no systems
+    count as one, in the order of their `residuals`. A wait that ended without a failure is left
+    out.
 
     Parameters
     ----------

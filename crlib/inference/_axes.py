@@ -70,7 +70,7 @@ class Setting(NamedTuple):
 def shape_axes(likelihood: Likelihood, b: int) -> list[Axis]:
     """Return a block's load factor and shape, if it has them."""
     block = likelihood.layout.blocks[b]
-    axes = [Axis("load", "load_factor")] if likelihood.layout.load_sharing else []
+    axes = [Axis("load", "load_factor")] if likelihood.layout.power_trend else []
     if block.family.free_shape and block.family.signed:
         axes.append(Axis("shape", block.shape_name, 1 / likelihood.horizon, -np.inf))
     elif block.family.free_shape:

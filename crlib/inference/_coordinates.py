@@ -38,7 +38,7 @@ class Coordinates:
         self.axes = [shape_axes(likelihood, b) for b in range(len(layout.blocks))]
         counts = likelihood.failures if len(layout.causes) > 1 else [likelihood.block_failures(0)]
         self._unseen = [boundaries and not count.any() for count in counts]
-        #: For each coordinate, its parameter's name, and "axis", "level", "effect" or "removal".
+        #: For each coordinate, its parameter's name, and the kind that `place` gave it.
         slots: list[tuple[str, str]] = []
 
         def place(kind: str, names: Sequence[str]) -> list[int]:
@@ -59,6 +59,8 @@ class Coordinates:
                     named = zip(layout.effect_names, layout.effects, strict=True)
                     if names := [name for name, effect in named if effect.cause == k]:
                         self.effects_at[k] = place("effect", names)
+        #: Where the logs of any free load factors are.
+        self.factors_at = place("factor", layout.factor_names)
         self._trials = likelihood.removal_trials()
         self.removals = removals and bool(np.all(sum(self._trials) > 0))
         place("removal", ["removal_probability"] * self.removals)
@@ -145,7 +147,8 @@ class Coordinates:
             shapes.append(values.shape)
             log_load = values.log_load
         rates = [log_rates.get(k, np.asarray(-np.inf)) for k in range(len(layout.causes))]
-        average = Point(layout, tuple(rates), tuple(shapes), log_load)
+        factors = tuple(w[..., i] for i in self.factors_at)
+        average = Point(layout, tuple(rates), tuple(shapes), log_load, log_factors=factors)
         if layout.design is None:
             return average, {}
         on_time, stretch = layout.design.on_time, {k: np.ones(()) for k in means}
@@ -209,6 +212,8 @@ class Coordinates:
                 w[..., i] = own if axis.role == "shape" else point.log_load
         for k, i in self.level_at.items():
             w[..., i] = self._level(unit, k)
+        for i, factor in zip(self.factors_at, point.log_factors, strict=True):
+            w[..., i] = factor
         if self.removals:
             w[..., -1] = point.removal_logit
         w[..., self.on_edge] = 0.0

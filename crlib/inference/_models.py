@@ -60,8 +60,8 @@ class Model(Structure):
             \pi(\theta \mid \text{data}) \propto L(\theta)\,\pi(\theta).
 
         The default prior is `crlib.priors.vague` where the posterior can be found exactly. It is
-        `crlib.priors.weak` with covariates, inspections or cutoffs, and for a lognormal or a
-        log-logistic under a common shock or load sharing.
+        `crlib.priors.weak` with covariates, inspections, cutoffs or free load factors, and for a
+        lognormal or a log-logistic under a common shock or load sharing.
 
         Raises
         ------
@@ -173,6 +173,18 @@ class LoadSharing(SharedLoad, Model):
     So the factor applies once even before the first failure. The parameters are ``shape``, ``rate``
     and ``load_factor``. Data come from `LifeData.sequential`.
 
+    That is the power trend. With ``factors="free"``, stage :math:`j`, which ends at failure
+    :math:`j`, has a factor :math:`\alpha_j` of its own in place of :math:`\phi^j`: equations 4 to 6
+    of Tsai, Xin and Kao (2021). The data cannot tell a rate that multiplies the hazard from a
+    multiple of all the factors, so :math:`\alpha_1` is fixed at 1, for every baseline. The others
+    are ``load_factor[2]``, ``load_factor[3]`` and so on, and need not rise. For such a rate
+    :math:`\lambda`, the power trend is the case with rate :math:`\lambda\phi` and
+    :math:`\alpha_j = \phi^{j-1}`, which `crlib.diagnostics.likelihood_ratio` tests.
+
+    A fit has a free factor for each stage that the data reach. Each needs a failure and some time
+    under watch, and a free shape needs at least two systems. Nothing is known of later stages, so
+    a bootstrap stops each system at the end of the last, and a plan that can go further is refused.
+
     Parameters
     ----------
     baseline : Baseline
@@ -180,6 +192,8 @@ class LoadSharing(SharedLoad, Model):
     formula, effect
         As for `IndependentRisks`, with covariates for each system. The effects are
         ``effect[<term>]``.
+    factors : {"power", "free"}
+        For ``at``, give free factors by stage, as in ``load_factor={2: 1.5, 3: 4}``.
 
     Examples
     --------
@@ -187,4 +201,11 @@ class LoadSharing(SharedLoad, Model):
     >>> fit = cr.LoadSharing(cr.Exponential()).fit(cr.LifeData.sequential([2, 3], components=2))
     >>> round(fit.params["load_factor"], 6)
     4.0
+
+    In each stage, the rate times its free factor is the failures divided by the time at risk:
+
+    >>> data = cr.LifeData.sequential([[1, 2, 2.5], [3, 3.5, 4]], components=3)
+    >>> fit = cr.LoadSharing(cr.Exponential(), factors="free").fit(data)
+    >>> {name: round(value, 3) for name, value in fit.params.items()}
+    {'rate': 0.167, 'load_factor[2]': 4.0, 'load_factor[3]': 12.0}
     """

@@ -24,6 +24,7 @@ from crlib.inference.bayes._sampled import SampledPosterior
 from crlib.inference.bayes._summaries import Summaries, as_frame
 from crlib.inference.likelihood._fit import fit, maximum_of
 from crlib.inference.likelihood._maximum import Maximum
+from crlib.inference.likelihood._obstacles import of_stages
 from crlib.inference.samplers._draws import Draws, Run, checked
 from crlib.inference.samplers._gibbs import gibbs
 from crlib.inference.samplers._importance import importance
@@ -44,10 +45,11 @@ if TYPE_CHECKING:
 class Posterior(Summaries):
     r"""What the data and a prior say about the parameters.
 
-    ``model.posterior`` makes one. With exact ages and no covariates, summaries come from
-    quadrature. Otherwise, and where masked failures tie together rates with separate priors, they
-    come from importance sampling on fixed points, and `notes` gives the accuracy: the effective
-    size, and the Pareto :math:`\hat k` of Vehtari et al. (2024). Either way they need no seed.
+    ``model.posterior`` makes one. With exact ages and no covariates or free load factors, summaries
+    come from quadrature. Otherwise, and where masked failures tie together rates with separate
+    priors, they come from importance sampling on fixed points, and `notes` gives the accuracy: the
+    effective size, and the Pareto :math:`\hat k` of Vehtari et al. (2024). Either way they need no
+    seed.
 
     Examples
     --------
@@ -103,6 +105,11 @@ class Posterior(Summaries):
             notes.append(
                 "This prior was derived for complete samples, and these data are censored, "
                 "truncated or masked. The posterior is proper, but may not match coverage as well."
+            )
+        if any(where[0] for where, _ in of_stages(likelihood)):
+            notes.append(
+                "These data cannot settle the shape or one of the load factors, so the prior "
+                "decides it, however weak that is. The error from model.fit(data) says why."
             )
         return (*notes, *self._engine.notes, *origin_notes(joint.layout, unit_of(self._centre)))
 

@@ -1,7 +1,8 @@
 """The gradient and Hessian of the plain log-likelihood.
 
 However many covariates there are, they reach a record's term through one sum for each cause. So
-differences are taken in those sums, record by record, and the chain rule does the rest.
+differences are taken in those sums, record by record, and the chain rule does the rest. Likewise
+a record has only one of any free load factors, so these are all moved at once.
 """
 
 from __future__ import annotations
@@ -39,27 +40,33 @@ def _of_lifetimes(coordinates: Coordinates, w: Array, h: float) -> tuple[Array, 
     layout, whitening = likelihood.layout, coordinates.whitening
     # The channels that all records share are linear in w: each axis and level, and the mean shift
     # of any cause whose origin matters.
-    own = np.flatnonzero(coordinates.kinds[:d] != "effect")
+    own = np.flatnonzero(~np.isin(coordinates.kinds[:d], ("effect", "factor")))
+    factors = np.eye(d)[coordinates.factors_at]
     moored = [k for k in effects_at if not coordinates.absorbs(k)]
     shared = np.vstack([np.eye(d)[own], np.zeros((len(moored), d))])
     for row, k in zip(shared[len(own) :], moored, strict=True):
         row[effects_at[k]] = whitening[k][1] @ whitening[k][0]
     # Then comes each cause's shift from its mean, unless that is the same as a change of level.
     apart = [k for k in effects_at if k in moored or not layout.family(k).proportional]
-    steps = h * stencil(len(shared) + len(apart))
+    # The last channel is that of the free load factors, if there are any.
+    steps = h * stencil(len(shared) + len(apart) + bool(len(factors)))
     channel = {k: len(shared) + j for j, k in enumerate(apart)}
     channel |= {
         k: own.tolist().index(coordinates.level_at[k]) for k in effects_at if k not in apart
     }
-    # A shared channel has one column, of ones. A cause's shift has a column for each term.
-    channels = [*range(len(shared)), *(channel[k] for k in effects_at)]
-    edges = np.cumsum([0, *[1] * len(shared), *map(len, effects_at.values())])
+    # A shared channel has one column, of ones. A cause's shift has a column for each term,
+    # and the factors have one for each stage.
+    groups = [(channel[k], at) for k, at in effects_at.items()]
+    groups += [(-1, coordinates.factors_at)] * bool(len(factors))
+    channels = [*range(len(shared)), *(j for j, _ in groups)]
+    edges = np.cumsum([0, *[1] * len(shared), *(len(at) for _, at in groups)])
     blocks = [(j, slice(*ends)) for j, ends in zip(channels, pairwise(edges), strict=True)]
 
     centre, offsets = (w[0], steps) if likelihood.single else (w, steps[:, None])
     means = {k: np.zeros(()) for k in effects_at}
     means |= {k: centre @ shared[j] + offsets[..., j] for j, k in enumerate(moored, len(own))}
     around = centre + offsets[..., : len(own)] @ shared[: len(own)]
+    around = around + offsets[..., -1:] * factors.sum(axis=0)
     point, stretch = coordinates.at_zero(around, means)
 
     value, gradient = np.zeros(len(w)), np.zeros((edges[-1], len(w)))
@@ -78,6 +85,8 @@ def _of_lifetimes(coordinates: Coordinates, w: Array, h: float) -> tuple[Array, 
                     likelihood.per_record(means[k], records) + steps[:, channel[k], None]
                 )
             shifts[k] = likelihood.per_record(stretch[k], records) * shift
+        if len(factors):
+            z.append(np.where(records.stage == np.arange(2, layout.stages + 1)[:, None], 1.0, 0.0))
         terms = likelihood.log_terms(unit.shifted(shifts) if effects_at else unit, records)
         first, second = differences(np.broadcast_to(terms, (len(steps), len(records.time))), h)
         likelihood.add_up(value, np.atleast_2d(terms)[0], records)
@@ -93,5 +102,5 @@ def _of_lifetimes(coordinates: Coordinates, w: Array, h: float) -> tuple[Array, 
                         hessian[rows, columns], z[a][:, None] * z[b], records, second[i, j]
                     )
     hessian = np.where(np.tri(edges[-1], dtype=bool), hessian.transpose(2, 0, 1), hessian.T)
-    to_columns = np.vstack([shared, *(np.eye(d)[at] for at in effects_at.values())])
+    to_columns = np.vstack([shared, *(np.eye(d)[at] for _, at in groups)])
     return value, gradient.T @ to_columns, to_columns.T @ hessian @ to_columns

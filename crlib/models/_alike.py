@@ -27,7 +27,7 @@ class Alike:
     entry: Array | None
     after: Array | None
     cutoff: Array | None
-    #: How many times the load factor applies.
+    #: The number of the system's next failure, which sets the load factor.
     stage: Array | None
 
     def pieces(self, width: int) -> Iterator[Alike]:
@@ -51,6 +51,13 @@ def spells(records: Records) -> tuple[Array, Array, Array]:
     failed = records.count * (records.code != CENSORED)
     earlier = np.cumsum(failed, axis=1) - failed
     return entry, gone[:, last] - gone + records.count, 1 + earlier - earlier[:, first]
+
+
+def last_stage(records: Records) -> int:
+    """Return the last stage in which a component was watched, or failed."""
+    entry, at_risk, stage = spells(records)
+    reached = (at_risk > 0) & ((records.time > entry) | (records.code != CENSORED))
+    return int(stage[reached].max(initial=1))
 
 
 def sort_by_kind(records: Records, terms: tuple[Array, ...], load_sharing: bool) -> list[Alike]:

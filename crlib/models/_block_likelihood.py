@@ -27,7 +27,7 @@ _CHUNK = 1 << 18
 def likelihood_of(layout: Layout, records: Records) -> Likelihood:
     """Return the likelihood of some samples, by the shortcut if that applies."""
     pooled = all(block.family.proportional or len(block.members) == 1 for block in layout.blocks)
-    quick = pooled and layout.design is None and records.exact
+    quick = pooled and layout.design is None and not layout.stages and records.exact
     return (BlockLikelihood if quick else Likelihood)(layout, records)
 
 

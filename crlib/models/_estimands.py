@@ -76,7 +76,7 @@ class Estimand(ABC):
 
 @dataclass(frozen=True)
 class Parameter(Estimand):
-    """A parameter by name. ``index`` is a shape's block, an effect's position, or else a cause."""
+    """A parameter. ``index`` is a shape's block, an effect's or load's place, or a cause."""
 
     name: str
     role: str
@@ -110,7 +110,9 @@ class Parameter(Estimand):
             case "share":
                 others = (x for k, x in enumerate(point.log_rates) if k != self.index)
                 return np.asarray(point.log_rates[self.index] - log_sum(others))
-        return np.asarray(point.log_load if self.role == "load" else point.removal_logit)
+        return np.asarray(
+            point.log_loads[self.index] if self.role == "load" else point.removal_logit
+        )
 
     def cause(self, layout: Layout) -> int | None:
         """Return the cause of a rate."""
@@ -135,8 +137,7 @@ def parameters(point: Point) -> dict[str, Parameter]:
         found.append(Parameter("total_rate", "total"))
         if len(layout.causes) > 1:
             found += [Parameter(f"share[{c}]", "share", k) for k, c in enumerate(layout.causes)]
-    if point.log_load is not None:
-        found.append(Parameter("load_factor", "load"))
+    found += [Parameter(name, "load", j) for j, name in enumerate(layout.load_names)]
     if point.removal_logit is not None:
         found.append(Parameter("removal_probability", "removal"))
     return {parameter.name: parameter for parameter in found}

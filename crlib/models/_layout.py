@@ -16,6 +16,7 @@ from crlib.data._causes import CENSORED, MASKED
 from crlib.data._contents import Contents
 from crlib.data._labels import label
 from crlib.data._records import Records
+from crlib.models._alike import last_stage
 from crlib.models._design import Design, Terms
 
 
@@ -49,6 +50,8 @@ class Layout:
     blocks: tuple[Block, ...]
     load_sharing: bool = False
     design: Design | None = None
+    #: If each stage has a load factor of its own, how many stages there are. Otherwise 0.
+    stages: int = 0
 
     @classmethod
     def common(
@@ -93,6 +96,21 @@ class Layout:
         return ("rate",) if self.load_sharing else tuple(f"rate[{c}]" for c in self.causes)
 
     @cached_property
+    def factor_names(self) -> tuple[str, ...]:
+        """The name of each stage's own load factor. The first stage's is 1, and no parameter."""
+        return tuple(f"load_factor[{j}]" for j in range(2, self.stages + 1))
+
+    @property
+    def power_trend(self) -> bool:
+        """Whether the stages' load factors are the powers of one."""
+        return self.load_sharing and not self.stages
+
+    @property
+    def load_names(self) -> tuple[str, ...]:
+        """The name of the power trend's load factor, or else `factor_names`."""
+        return ("load_factor",) if self.power_trend else self.factor_names
+
+    @cached_property
     def effects(self) -> tuple[Effect, ...]:
         """Every term of every cause."""
         return tuple(
@@ -117,8 +135,7 @@ class Layout:
     def free_names(self) -> tuple[str, ...]:
         """The parameters of the lifetime model that can vary freely."""
         shapes = [block.shape_name for block in self.blocks if block.family.free_shape]
-        load = ["load_factor"] * self.load_sharing
-        return (*shapes, *self.rate_names, *self.effect_names, *load)
+        return (*shapes, *self.rate_names, *self.effect_names, *self.load_names)
 
     def index(self, cause: object) -> int:
         """Return the position of a cause, given as the user wrote it."""
@@ -149,6 +166,17 @@ class Layout:
             raise EstimationError(
                 "Load sharing needs to know which components shared a system, and has one kind "
                 "of failure. Make the data with cr.LifeData.sequential(times, components)."
+            )
+        elif self.stages:
+            self.need_stage(last_stage(data.records()), "these data reach")
+
+    def need_stage(self, stage: int, what: str) -> None:
+        """Refuse a stage that has no load factor. ``what`` says, with a verb, what gets there."""
+        if 0 < self.stages < stage:
+            raise EstimationError(
+                f"This model has free load factors only up to stage {self.stages}, which ends at "
+                f"failure {self.stages}, but {what} stage {stage}. Stop at that failure, give "
+                "more factors, or use factors='power', whose trend goes on."
             )
 
     def records(self, data: Contents) -> Records:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from crlib.data._labels import BOTH
@@ -27,6 +29,8 @@ def by_name(name: object, point: Point, unit: Unit | None) -> Estimand:
             return known[name]
         if name in (others := ratios(point.layout) | _scales(point.layout, unit)):
             return others[name]
+        if stage := re.fullmatch(r"load_factor\[(\d+)\]", name):
+            point.layout.need_stage(int(stage[1]), f"{name} belongs to")
     raise ValueError(
         f"{name!r} is not a parameter that this model estimates. Choose from {list(known)}, "
         "or give a quantity such as cr.Survival(t) or cr.Life(0.10)."
@@ -49,9 +53,11 @@ def readable(layout: Layout) -> list[str]:
 
 def origin_notes(layout: Layout, unit: Unit | None) -> list[str]:
     """Say which unit a summary's rates and scales describe."""
+    first = "The first stage's load factor is fixed at 1, so the rate is that before any failure."
+    notes = [first] * bool(layout.stages)
     if (design := layout.design) is None:
-        return []
-    notes = [
+        return notes
+    notes += [
         "Rates are those of a unit whose terms are all 0, and "
         + (f"scales are for {unit}." if unit else "so are scales. For another, use given(...).")
     ]

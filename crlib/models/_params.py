@@ -100,9 +100,15 @@ def point_at(layout: Layout, values: Mapping[str, Any]) -> Point:
             if block.baseline.shape is not None:
                 names = [name, *(f"shape[{layout.causes[k]}]" for k in block.members)]
                 fixed |= dict.fromkeys(names, block.baseline.shape)
-    load = removal = None
-    if layout.load_sharing:
-        load = np.asarray(np.log(_checks.positive(need("load_factor"), "load_factor")))
+    removal = None
+    if layout.stages and ("load_factor" in values or values.get("load_factor[1]", 1) != 1):
+        raise ValueError(
+            "The first stage's free factor is 1, since the rate takes its place. Give the others "
+            "by stage, as in load_factor={2: 1.5, 3: 4}."
+        )
+    fixed |= {"load_factor[1]": 1.0} if layout.stages else {}
+    loads = tuple(np.asarray(np.log(_checks.positive(need(n), n))) for n in layout.load_names)
+    load, factors = (loads[0], ()) if layout.power_trend else (None, loads)
     if (name := "removal_probability") in values:
         removal = np.asarray(LOGIT.of(_checks.probability(values[name], name, ends=True)))
     effects = tuple(
@@ -110,7 +116,7 @@ def point_at(layout: Layout, values: Mapping[str, Any]) -> Point:
         for name, effect in zip(layout.effect_names, layout.effects, strict=True)
     )
     log_rates = tuple(np.asarray(np.log(rate)) for rate in rates)
-    point = Point(layout, log_rates, tuple(shapes), load, removal, effects)
+    point = Point(layout, log_rates, tuple(shapes), load, removal, effects, log_factors=factors)
 
     implied = {name: float(p.value(point)) for name, p in parameters(point).items()} | fixed
     for name, value in values.items():

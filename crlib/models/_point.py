@@ -71,15 +71,17 @@ class Point:
     #: For each cause, the logs of any factors on its hazard and clock that no rate could absorb.
     gains: tuple[Array, ...] = ()
     paces: tuple[Array, ...] = ()
+    #: In place of ``log_load``, the log of a free load factor for each stage after the first.
+    log_factors: tuple[Array, ...] = ()
 
     @classmethod
     def example(cls, layout: Layout, *, removals: bool = False) -> Point:
         """Return some point of a model, from which to read the names of its parameters."""
         one, shapes = np.ones(()), tuple(block.family.idle_shape for block in layout.blocks)
-        load, removal = (one if wanted else None for wanted in (layout.load_sharing, removals))
-        return cls(
-            layout, (one,) * len(layout.causes), shapes, load, removal, (one,) * len(layout.effects)
-        )
+        load, removal = (one if wanted else None for wanted in (layout.power_trend, removals))
+        rates, effects = (one,) * len(layout.causes), (one,) * len(layout.effects)
+        factors = (one,) * len(layout.factor_names)
+        return cls(layout, rates, shapes, load, removal, effects, log_factors=factors)
 
     def map(self, change: Callable[[Array], Array]) -> Point:
         """Return the point with ``change`` applied to every array."""
@@ -92,12 +94,14 @@ class Point:
             tuple(map(change, self.effects)),
             tuple(map(change, self.gains)),
             tuple(map(change, self.paces)),
+            tuple(map(change, self.log_factors)),
         )
 
     def arrays(self) -> list[Array]:
         """Return every array, in the order in which `map` visits them."""
         extras = [x for x in (self.log_load, self.removal_logit) if x is not None]
-        return [*self.log_rates, *self.shapes, *extras, *self.effects, *self.gains, *self.paces]
+        further = [*self.effects, *self.gains, *self.paces, *self.log_factors]
+        return [*self.log_rates, *self.shapes, *extras, *further]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -167,9 +171,17 @@ class Point:
         absorbed = all(block.family.proportional for block in self.layout.blocks)
         return replace(self, log_rates=tuple(rates), gains=() if absorbed else tuple(left))
 
+    @property
+    def log_loads(self) -> tuple[Array, ...]:
+        """The log of each of the layout's ``load_names``."""
+        return self.log_factors if self.log_load is None else (self.log_load,)
+
     def log_factor(self, stage: Array) -> Array:
         """Return the log of the factor on each survivor's hazard before failure ``stage``."""
-        return np.zeros(()) if self.log_load is None else stage * self.log_load
+        if self.log_load is not None:
+            return np.asarray(stage * self.log_load)
+        own = (np.where(stage == j, x, 0.0) for j, x in enumerate(self.log_factors, 2))
+        return np.asarray(sum(own, 0.0))
 
     def block_rate(self, b: int) -> Array:
         """Return the log of the total rate of a block's causes."""

@@ -328,7 +328,8 @@ class SystemSurvival(Quantity):
 
         P\left(\sum_{j=1}^m \frac{E_j}{(n - j + 1)\,\phi^j} > H(t)\right),
 
-    where the :math:`E_j` are independent exponentials with mean 1.
+    where the :math:`E_j` are independent exponentials with mean 1. With free factors, stage
+    :math:`j` has its own in place of :math:`\phi^j`.
     """
 
     t: float
@@ -350,10 +351,13 @@ def _check_system(components: int, failures: int) -> tuple[int, int]:
 
 def system_logit(point: Point, t: Number, components: int, failures: int) -> Array:
     """Return the log-odds that a load-sharing system still works at ages ``t``."""
-    if point.log_load is None:
+    if not point.layout.load_sharing:
         raise EstimationError(
             "The survival of a system of components belongs to the LoadSharing model. "
             "For a unit with competing causes of failure, ask for its survival."
         )
-    sizes = _check_system(components, failures)
-    return survival_logit(point.log_cumulative(t), point.log_load, *sizes)
+    components, failures = _check_system(components, failures)
+    point.layout.need_stage(failures, "this system works until the end of")
+    j = np.arange(1, failures + 1)
+    log_rates = np.log(components - j + 1) + point.widened().log_factor(j)
+    return survival_logit(point.log_cumulative(t), log_rates)

@@ -36,7 +36,7 @@ def replay(
     The point's arrays are single values, or have one element for each repeat.
     """
     held = contents(data)
-    plan = plan or plan_of(data)
+    plan = plan or plan_of(data, point.layout.stages)
     units = getattr(plan, "units_as_before", None)
     if units is None and point.layout.design is not None:
         units = (_SameUnits if held.system is None else _SameSystems)(held).units_as_before
@@ -55,15 +55,15 @@ def horizon_for(point: Point, last: Number) -> Array:
     return np.where(replace(point, effects=()).log_cumulative(np.inf) < np.inf, last, np.inf)
 
 
-def plan_of(data: LifeData) -> Plan:
-    """Return the plan that ``data`` imply."""
+def plan_of(data: LifeData, stages: int = 0) -> Plan:
+    """Return the plan that ``data`` imply. No system goes beyond ``stages``, unless that is 0."""
     held = contents(data)
     if held.removed is not None and held.covariates is None:
         removed, kept = (float(n[0]) for n in held.records().removal_trials())
         if removed + kept:
             return BinomialRemovals(data.units, len(held.removed), removed / (removed + kept))
         return Progressive(held.removed)
-    return _SameUnits(held) if held.system is None else _SameSystems(held)
+    return _SameUnits(held) if held.system is None else _SameSystems(held, stages)
 
 
 def _covariates(data: Contents, rows: Array) -> pd.DataFrame | None:
@@ -75,7 +75,7 @@ class _SameSystems(Plan):
 
     _systems = True
 
-    def __init__(self, data: Contents) -> None:
+    def __init__(self, data: Contents, stages: int = 0) -> None:
         assert data.system is not None
         self._each, starts = [], np.flatnonzero(np.diff(data.system, prepend=-1))
         self.units_as_before = _covariates(data, starts)
@@ -85,7 +85,7 @@ class _SameSystems(Plan):
             if end in failures:
                 self._each.append(Cohort.until(units, len(failures)))
             else:
-                self._each.append(Cohort.until(units, units, end))
+                self._each.append(Cohort.until(units, min(units, stages or units), end))
 
     @property
     def _width(self) -> int:

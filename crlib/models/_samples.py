@@ -135,8 +135,8 @@ class Likelihood:
 
     def log_terms(self, unit: Point, records: Alike) -> Array:
         """Return each record's term, once any load factors are applied."""
-        if records.stage is not None and unit.log_load is not None:
-            unit = unit.multiplied([records.stage * unit.log_load])
+        if records.stage is not None:
+            unit = unit.multiplied([unit.log_factor(records.stage)])
         return log_terms(unit, records)
 
     def __call__(self, point: Point) -> Array:

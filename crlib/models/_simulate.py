@@ -165,6 +165,7 @@ def _cohort(
 ) -> tuple[Array, Array, Array]:
     """Return times, counts and codes: each failure, then the units removed at it."""
     removed = np.broadcast_to(cohort.removed, (size, cohort.removed.shape[-1]))
+    point.layout.need_stage(removed.shape[1], "this plan can reach")
     end = np.minimum(cohort.end, limit)
     if unlike:
         age, order = _one_by_one(point, removed, rng.standard_exponential((size, cohort.units)))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from crlib import _checks
 from crlib._errors import EstimationError
 from crlib._typing import Array
 from crlib.baselines import Baseline
@@ -17,6 +18,7 @@ from crlib.data import LifeData
 from crlib.data._labels import BOTH, SPECIAL, label
 from crlib.data._lifedata import contents
 from crlib.data._records import Records
+from crlib.models._alike import last_stage
 from crlib.models._block_likelihood import likelihood_of
 from crlib.models._design import Formulas
 from crlib.models._layout import Layout
@@ -54,12 +56,23 @@ def has_formula(model: Structure) -> bool:
     return bool(model._formulas)
 
 
-def likelihood_for(model: Structure, data: LifeData, samples: Records | None = None) -> Likelihood:
-    """Return a model's likelihood of some data, or of simulated ``samples`` that are like them."""
+def _has_free_factors(model: Structure) -> bool:
+    return isinstance(model, SharedLoad) and model._factors == "free"
+
+
+def likelihood_for(
+    model: Structure, data: LifeData, samples: Records | None = None, stages: int = 1
+) -> Likelihood:
+    """Return a model's likelihood of some data, or of simulated ``samples`` that are like them.
+
+    Free load factors go as far as the records do, and at least to so many ``stages``.
+    """
     held = contents(data)
     records = held.records() if samples is None else samples
     layout = model._blocks(held.causes, records.time)
     layout.check(held)
+    if _has_free_factors(model):
+        layout = replace(layout, stages=max(last_stage(records), stages))
     if model._formulas:
         import pandas as pd
 
@@ -89,6 +102,9 @@ def point_for(
     if not ordered and not isinstance(model, SharedLoad):
         raise ValueError("Name each cause's rate, as in rate={'wear': 0.2, 'shock': 0.1}.")
     layout = model._blocks(ordered, None)
+    if _has_free_factors(model):
+        later = {name for name in values if name.startswith("load_factor[")} - {"load_factor[1]"}
+        layout = replace(layout, stages=1 + len(later))
     if model._formulas:
         if units is None and isinstance(params, Params):
             units = params.units
@@ -147,9 +163,23 @@ class SeparateRisks(Structure):
 
 
 class SharedLoad(Structure):
-    """One baseline, multiplied by a further load factor at each failure."""
+    """One baseline, multiplied by a load factor that changes at each failure."""
 
     _baseline: Baseline
+
+    def __init__(
+        self,
+        baseline: Baseline,
+        formula: str | Mapping[Any, str] | None = None,
+        effect: str = "hazard",
+        *,
+        factors: str = "power",
+    ) -> None:
+        super().__init__(baseline, formula, effect)
+        self._factors = _checks.choice(factors, "factors", ("power", "free"))
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + ", factors='free'" * _has_free_factors(self) + ")"
 
     def _blocks(self, causes: tuple[str, ...], ages: Array | None) -> Layout:
         return Layout.common(("failure",), Family(self._baseline, ages), load_sharing=True)

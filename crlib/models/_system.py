@@ -10,20 +10,19 @@ _NODES = _STEP * np.arange(54)
 _CHUNK = 1 << 14
 
 
-def survival_logit(log_cumulative: Array, log_load: Array, components: int, failures: int) -> Array:
-    """Return the log-odds that fewer than ``failures`` components have failed.
+def survival_logit(log_cumulative: Array, log_stage_rates: Array) -> Array:
+    """Return the log-odds that a system has not yet passed through all its stages.
 
-    On the clock H(t) the waits between failures are independent exponentials with rates
-    (n − j + 1) θ^j, so this is the survival function of their sum. Its textbook partial fractions
+    On the clock H(t) the waits between failures are independent exponentials with the rates along
+    the last axis, so this is the survival function of their sum. Its textbook partial fractions
     cancel catastrophically beyond a few stages. Instead the Laplace transform is inverted along
     a parabola through its saddle point, which keeps relative accuracy in both tails.
     """
-    clock, load = np.broadcast_arrays(log_cumulative, log_load)
-    j = np.arange(1, failures + 1)
-    log_rates = np.log(components - j + 1) + j * load.reshape(-1, 1) + clock.reshape(-1, 1)
-    parts = np.array_split(log_rates, 1 + log_rates.size // _CHUNK // 8)
-    logit = np.concatenate([_logit_above_one(part) for part in parts]).reshape(clock.shape)
-    return np.where(np.isinf(clock), -clock, logit)
+    log_rates = log_stage_rates + log_cumulative[..., None]
+    *shape, stages = log_rates.shape
+    parts = np.array_split(log_rates.reshape(-1, stages), 1 + log_rates.size // _CHUNK // 8)
+    logit = np.concatenate([_logit_above_one(part) for part in parts]).reshape(shape)
+    return np.where(np.isinf(log_cumulative), -log_cumulative, logit)
 
 
 def _logit_above_one(log_rates: Array) -> Array:

@@ -80,8 +80,7 @@ class Prior(ABC):
         if block.family.free_shape and block.shape_name not in laws:
             flat = Uniform() if block.baseline.shape_domain == "real" else Gamma(0, 0)
             laws[block.shape_name] = self._or_default(block.shape_name, flat, notes)
-        if layout.load_sharing:
-            laws["load_factor"] = self._or_default("load_factor", Gamma(0, 0), notes)
+        laws |= {name: self._or_default(name, Gamma(0, 0), notes) for name in layout.load_names}
         return replace(prior, laws=laws)
 
     def _or_default(self, name: str, default: Law, notes: list[str]) -> Law:

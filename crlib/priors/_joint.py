@@ -79,11 +79,11 @@ class Joint:
 
     def log_density(self, point: Point) -> Array:
         """Return the log density, up to a constant, with respect to the free parameters."""
-        total = np.zeros(())
+        total, loads = np.zeros(()), dict(zip(self.layout.load_names, point.log_loads, strict=True))
         for b, prior in enumerate(self.blocks):
             total = total + sum(pool.log_density(point) for pool in prior.pools)
             for name, law in prior.laws.items():
-                load = point.log_load if name == "load_factor" else None
+                load = loads.get(name)
                 total = total + log_density(law, point.shapes[b] if load is None else np.exp(load))
             if prior.tilt is not None:
                 total = total + prior.tilt(point.block_rate(b), point.shapes[b])

@@ -19,7 +19,7 @@ class _Weak(Prior):
 
 
 def weak(laws: Mapping[str, Any] | None = None, /, **named: Any) -> Prior:
-    r"""Return the default prior where there are inspections, cutoffs or covariates.
+    r"""Return the default prior where there are inspections, cutoffs, covariates or free factors.
 
     Sampling cannot show that a posterior is proper, so this prior is proper itself. It takes its
     scale from the data, and so is the same in any unit of time or of a covariate. These are
@@ -30,6 +30,7 @@ def weak(laws: Mapping[str, Any] | None = None, /, **named: Any) -> Prior:
     ========================================================================== ==================
     A cause's :math:`\log H` at its typical age at failure, in an average unit 10
     The log of a positive shape, or of a load factor                           2
+    The log of one stage's free load factor                                    5
     The inverse sinh of a Gompertz shape times the greatest age                3
     An effect on the hazard, times its term's standard deviation               10
     An effect on time, times its term's standard deviation                     5

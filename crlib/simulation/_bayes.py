@@ -37,8 +37,8 @@ class Bayes(Estimator):
     Parameters
     ----------
     prior : one of `crlib.priors`, optional
-        The default is `crlib.priors.vague`. With inspections, cutoffs or covariates, where every
-        run uses ``model.posterior``, `crlib.priors.weak` is safer and quicker.
+        The default is `crlib.priors.vague`. With inspections, cutoffs, covariates or free load
+        factors, where every run uses ``model.posterior``, `crlib.priors.weak` is safer and quicker.
     loss : {"squared", "absolute"}, `Linex` or `Entropy`
     interval : {"equal-tailed", "hpd", None}
     model : model, optional

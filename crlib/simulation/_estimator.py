@@ -55,7 +55,8 @@ class Runs:
 
     def likelihood(self, chosen: Model | None) -> Likelihood:
         """Return the likelihood of every sample."""
-        return likelihood_for(self.model(chosen), self.data(0), self.records)
+        stages = int(getattr(self.plan, "failures", 1))  # even if none of these runs got so far
+        return likelihood_for(self.model(chosen), self.data(0), self.records, stages)
 
     def for_unit(self, result: _R) -> _R:
         """Return a fit or a posterior, answering for the truth's unit if both have covariates."""

@@ -12,10 +12,11 @@ from crlib.inference._coordinates import Coordinates
 from crlib.models._estimands import parameters
 from crlib.models._point import Point
 from crlib.priors._joint import Joint, Pool
-from crlib.priors._laws import Law, Normal, is_proper, log_density, smoothed
+from crlib.priors._laws import Law, Normal, is_proper, log_density, log_rate_density, smoothed
 
 #: The standard deviations of `crlib.priors.weak`.
 _LEVEL, _LOG_SHAPE, _SIGNED_SHAPE, _ON_HAZARD, _ON_TIME = 10.0, 2.0, 3.0, 10.0, 5.0
+_LOG_FACTOR = 5.0
 
 
 class CoordinatePrior:
@@ -51,6 +52,10 @@ class CoordinatePrior:
                         else f"arsinh({1 / axis.scale:.4g} × {axis.name})"
                     )
                     said.append(f"{what}, {self.spread[i]:g}")
+        for name, i in zip(layout.factor_names, coordinates.factors_at, strict=True):
+            if name not in self.laws:
+                self.spread[i] = _LOG_FACTOR
+                said.append(f"log {name}, {_LOG_FACTOR:g}")
         for k, i in coordinates.level_at.items():
             if k not in self._rates:
                 self.spread[i] = _LEVEL
@@ -89,8 +94,11 @@ class CoordinatePrior:
         for name, given in self.laws.items():
             parameter, i = self._named[name], coordinates.names.index(name)
             law = smoothed(given, -np.inf if parameter.signed else 0.0) if smooth else given
+            if parameter.role == "load":  # its log is the coordinate, and it may underflow
+                total = total + log_rate_density(law, w[..., i])
+                continue
             total = total + log_density(law, parameter.value(point))
-            if parameter.role == "load" or (parameter.role == "shape" and not parameter.signed):
+            if parameter.role == "shape" and not parameter.signed:
                 total = total + w[..., i]
             elif parameter.role == "shape":  # it is a multiple of sinh(w)
                 at = np.where(w[..., i] == 0, np.nan, w[..., i])

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crlib import _ties
 from crlib._typing import Array
-from crlib.data._causes import MASKED
+from crlib.data._causes import CENSORED, MASKED
 from crlib.inference._axes import Axis
 from crlib.inference._coordinates import Coordinates
+from crlib.models._alike import spells
 from crlib.models._point import Point
 from crlib.models._samples import Likelihood
 
@@ -26,6 +28,12 @@ _ALL_MASKED = (
 ONLY_MASKED = (
     "A cause with no known failure may lie behind some of the masked ones, and the likelihood "
     f"cannot settle its baseline. Leave that cause out, give the causes one shape, or {_PRIOR}"
+)
+_NO_SHAPE = (
+    "With a free factor for each stage, the shape shows only where systems pass through the same "
+    "stage at different ages. Here every failure is at the greatest age of its stage, as it must "
+    "be with one system, so the likelihood has no maximum. Add systems, fix the shape, choose "
+    f"factors='power', or {_PRIOR}"
 )
 _MOST_LEVELS = 250
 
@@ -49,7 +57,40 @@ def evident(likelihood: Likelihood) -> list[tuple[Array, str]]:
     """Return the obstacles that the counts of failures show."""
     known = sum(likelihood.failures, np.zeros(len(likelihood.records)))
     obstacles = [(known + likelihood.masked == 0, _NO_FAILURES)]
-    return obstacles + [(known == 0, _ALL_MASKED)] * (len(likelihood.layout.causes) > 1)
+    obstacles += [(known == 0, _ALL_MASKED)] * (len(likelihood.layout.causes) > 1)
+    return obstacles + of_stages(likelihood)
+
+
+def of_stages(likelihood: Likelihood) -> list[tuple[Array, str]]:
+    """Return the obstacles to a free load factor for each stage.
+
+    A factor takes up the level of its stage's hazard, which leaves the shape only the ages within
+    a stage. If every failure is at the greatest of those, a steeper hazard always fits better.
+    """
+    layout, records, obstacles = likelihood.layout, likelihood.records, []
+    if not layout.stages:
+        return []
+    entry, at_risk, stage = spells(records)
+    failed = (records.code != CENSORED) & (records.count > 0)
+    watched, early = (
+        (at_risk > 0) & _ties.earlier(entry, records.time),
+        np.zeros(len(records), bool),
+    )
+    for j in range(1, layout.stages + 1):
+        own = stage == j
+        latest = records.time.max(axis=1, where=own & watched, initial=0.0, keepdims=True)
+        early |= (own & failed & _ties.earlier(records.time, latest)).any(axis=1)
+        unseen = (
+            f"No system had a failure in stage {j}, so the likelihood only rises as "
+            f"load_factor[{j}] falls to 0. Stop watching each system at failure {j - 1}"
+        )
+        tied = (
+            f"Failure {j} is tied with the one before it in every system, so stage {j} took no "
+            f"time, and the likelihood rises with load_factor[{j}] for ever. Give finer times"
+        )
+        for where, reason in ((~(own & failed).any(axis=1), unseen), (latest[:, 0] == 0, tied)):
+            obstacles.append((where, f"{reason}, choose factors='power', or {_PRIOR}"))
+    return obstacles + [(~early, _NO_SHAPE)] * layout.blocks[0].family.free_shape
 
 
 def runaway(axes: list[Axis], x: Array, why: str | None = None) -> str:

@@ -28,6 +28,7 @@ def run(paper: str, index: int, only: Sequence[str] | None = None) -> cr.Study:
         cell.runs,
         quantities=cell.quantities,
         heterogeneity=cell.heterogeneity,
+        among=cell.among,
         rng=np.random.default_rng([int(source(paper)[-4:]), index]),
         progress=False,
     )

@@ -219,3 +219,4 @@ def tsai2021(among: str = "systems") -> Iterator[Cell]:
 
 #: Each stored study, by the name of its file: the paper, and after a hyphen any variant.
 PAPERS = {f.__name__: list(f()) for f in (wu2022, tsai2021, zuo2023, nie2019, xu2017)}
+PAPERS["tsai2021-components"] = list(tsai2021("components"))

@@ -25,6 +25,7 @@ def load(name):
         ("nie2019", 7, ["MLE", "informative, LINEX", "vague, entropy, Lindley"]),
         ("nie2019", 20, None),
         ("tsai2021", 1, ["S2, absolute", "S2, absolute, plug-in"]),
+        ("tsai2021-components", 2, ["S1, squared"]),
     ],
 )
 def test_stored_cells_are_what_the_code_gives(paper, index, only):

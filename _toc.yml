@@ -38,6 +38,9 @@ parts:
           - file: book/08b-four-priors-and-a-broken-stick
           - file: book/08c-a-study-and-a-misplaced-bracket
       - file: book/09-two-eyes-one-patient
+        sections:
+          - file: book/09b-a-prior-for-each-question
+          - file: book/09c-a-sampler-and-a-verdict
       - file: book/10-taking-units-off-test
       - file: book/11-sharing-the-load
   - caption: Practice

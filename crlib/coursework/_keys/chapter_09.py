@@ -72,3 +72,55 @@ def benefit() -> Key:
         },
         hint="Among patients with no tie, the treated eye's fraction has a beta posterior.",
     )
+
+
+def second_year() -> Key:
+    """Multiply the chance of a year by a cause's share."""
+    year = np.exp(-0.4) - np.exp(-1.6)
+    return Number(
+        year / 4,
+        probability=True,
+        mistakes={
+            "That is for any cause. Multiply by the treated eye's share.": year,
+            "The other shocks must hold off too: use the total rate.": np.exp(-0.1) - np.exp(-0.4),
+        },
+        hint="The first blindness comes in that year with probability S(1) − S(2).",
+    )
+
+
+def order() -> Key:
+    """Read a reference prior's switches from an order of interest."""
+    return Number(
+        (0, 1, 0),
+        fields=["c₁", "c₂", "c₃"],
+        mistakes={
+            "The switch belongs to the share that is ahead.": (1, 0, 0),
+            "κ appears only if the rate is ahead of the shape.": (0, 1, 1),
+        },
+        hint="Answer the three questions in the table's headings.",
+    )
+
+
+def hastings() -> Key:
+    """Accept a step from a lopsided proposal."""
+    return Number(
+        6 * 0.3 / (4 * 0.9),
+        probability=True,
+        mistakes={"The density of the way back goes on top, and that of the way there below.": 1},
+        hint="Divide the flow from y to x by the flow from x to y.",
+    )
+
+
+def size() -> Key:
+    """Add up the counts that would convince us."""
+    first, second = np.indices((72, 72)).reshape(2, -1)
+    counts = np.column_stack([first, second, 71 - first - second])[first + second <= 71]
+    chances = stats.multinomial.pmf(counts, 71, np.array([28, 33, 10]) / 71)
+    belief = stats.beta.cdf(0.5, counts[:, 0] + 0.5, counts[:, 1] + 0.5)
+    return Number(
+        chances[belief > 0.975].sum(),
+        probability=True,
+        rtol=0.15,
+        mistakes={"Count the studies that pass 0.975. Do not average them.": chances @ belief},
+        hint="Simulate the three counts thousands of times, and find the probability for each.",
+    )

@@ -42,6 +42,9 @@ parts:
           - file: book/09b-a-prior-for-each-question
           - file: book/09c-a-sampler-and-a-verdict
       - file: book/10-taking-units-off-test
+        sections:
+          - file: book/10b-lindleys-approximation
+          - file: book/10c-what-the-removals-cost
       - file: book/11-sharing-the-load
   - caption: Practice
     chapters:

@@ -1,5 +1,6 @@
 """Keys to the exercises of chapter 10."""
 
+import numpy as np
 import sympy as sp
 
 from crlib.coursework._answers import Expression, Function, Key, Number
@@ -50,4 +51,64 @@ def duration() -> Key:
             ),
         },
         hint="Before each failure, count the units that are still on test.",
+    )
+
+
+def information() -> Key:
+    """Add the squared slopes of a Lindley log hazard."""
+    slopes = 2 - 1 / (1 + 1 / (1 + np.array([0, 1, 3])))
+    return Number(
+        np.sum(slopes**2),
+        mistakes={
+            "Square each slope.": slopes.sum(),
+            "Square each slope before you add them.": slopes.sum() ** 2,
+        },
+        hint="The slope is 2/λ − 1/(λ + y), with y = 1/(1 + t).",
+    )
+
+
+def shift() -> Key:
+    """Add the pulls of the prior and of the skew."""
+    prior, skew = -1.5 / 25, 30 / 25**2 / 2
+    return Number(
+        2 + prior + skew,
+        mistakes={
+            "That is the shift. Add it to the MLE.": prior + skew,
+            "The skew pulls too.": 2 + prior,
+            "V is positive: it is −1 over the second derivative.": 2 - prior + skew,
+        },
+        hint="The shift is r′V + ½ ℓ‴V².",
+    )
+
+
+def trial() -> Key:
+    """Approximate the posterior mean of a survival."""
+    plug_in = np.exp(-1)
+    return Number(
+        plug_in * (1 - 20 * 0.01 + 400 * 0.00025 / 2),
+        probability=True,
+        mistakes={
+            "Add the term for the bend of the function.": plug_in * (1 - 20 * 0.01),
+            "That is the exact value. Give the approximation.": (220 / 240) ** 13,
+        },
+        hint="Take g = exp(−20λ), with a shift of 0.01 and V = 0.00025.",
+    )
+
+
+def forgetting() -> Key:
+    """Find the bias from leaving out the units removed at the end."""
+    # At so small a rate, a Lindley life is the sum of two exponentials. The unit is 1 / rate.
+    lives = np.random.default_rng(1).gamma(2, size=(2, 4000, 30))
+    failed = np.argsort(lives.min(axis=0), axis=1)[None, :, :20]
+    first, second = np.take_along_axis(lives, failed, axis=2)
+    ages, own = np.minimum(first, second), first < second
+    rates = np.ones((4000, 1))
+    for _ in range(30):  # the score's equation, solved by iteration
+        counts = np.where(own, 2, rates * ages / (1 + rates * ages)).sum(axis=1, keepdims=True)
+        rates = counts / ages.sum(axis=1, keepdims=True)
+    return Number(
+        rates.mean(),
+        rtol=0.06,
+        mistakes={"Leave out the censored records before you fit.": 1},
+        hint="Fit each test's failures alone, average the rates, and divide by 0.0005.",
     )

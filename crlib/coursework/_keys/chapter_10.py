@@ -3,6 +3,7 @@
 import numpy as np
 import sympy as sp
 
+import crlib as cr
 from crlib.coursework._answers import Expression, Function, Key, Number
 
 
@@ -111,4 +112,18 @@ def forgetting() -> Key:
         rtol=0.06,
         mistakes={"Leave out the censored records before you fit.": 1},
         hint="Fit each test's failures alone, average the rates, and divide by 0.0005.",
+    )
+
+
+def hidden() -> Key:
+    """Find what the best unit of time gains for a Lindley model."""
+    data, model = cr.datasets.appliances(), cr.IndependentRisks(cr.Lindley())
+    units = np.array([1, 100, 1000, 10_000])
+    raw = np.array([model.fit(cr.LifeData(data.time / unit, data.cause)).loglik for unit in units])
+    fair = raw - data.units * np.log(units)
+    return Number(
+        fair.max() - fair[0],
+        rtol=0.01,
+        mistakes={"Subtract 33 times the logarithm of the unit first.": raw.max() - raw[0]},
+        hint="Subtract the log-likelihood in single cycles from the largest of the four.",
     )

@@ -46,6 +46,10 @@ parts:
           - file: book/10b-lindleys-approximation
           - file: book/10c-what-the-removals-cost
       - file: book/11-sharing-the-load
+        sections:
+          - file: book/11b-load-or-age
+          - file: book/11c-a-sampler-for-the-fleet
+          - file: book/11d-uneven-components
   - caption: Practice
     chapters:
       - file: book/12-simulation-studies

@@ -139,3 +139,15 @@ def survivors() -> Key:
         },
         hint="Weight each hazard by its starting fraction times its survival.",
     )
+
+
+def disguise() -> Key:
+    """Find the load factor that uneven systems imitate."""
+    truth = cr.LoadSharing(cr.Exponential()).at(rate=2, load_factor=1)
+    data = truth.simulate(cr.plans.Sequential(5, 4, 10_000), heterogeneity=0.5, rng=1)
+    return Number(
+        cr.LoadSharing(cr.Weibull()).fit(data).value("load_factor"),
+        rtol=0.13,
+        mistakes={"That is the truth. Give the fit's estimate, when the systems differ.": 1},
+        hint='Simulate with heterogeneity=0.5 and among="systems", and then fit.',
+    )

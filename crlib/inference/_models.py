@@ -173,12 +173,16 @@ class LoadSharing(SharedLoad, Model):
     So the factor applies once even before the first failure. The parameters are ``shape``, ``rate``
     and ``load_factor``. Data come from `LifeData.sequential`.
 
-    That is the power trend. With ``factors="free"``, stage :math:`j`, which ends at failure
-    :math:`j`, has a factor :math:`\alpha_j` of its own in place of :math:`\phi^j`: equations 4 to 6
-    of Tsai, Xin and Kao (2021). The data cannot tell a rate that multiplies the hazard from a
-    multiple of all the factors, so :math:`\alpha_1` is fixed at 1, for every baseline. The others
-    are ``load_factor[2]``, ``load_factor[3]`` and so on, and need not rise. For such a rate
-    :math:`\lambda`, the power trend is the case with rate :math:`\lambda\phi` and
+    Within one system, load and ageing are nearly the same explanation. With a free shape, its MLE
+    of the load factor is far too low, and the intervals miss about one time in three (30
+    components, 15 failures). Fix the shape, or use many systems, or systems of unlike sizes.
+
+    The rule :math:`\phi^j` is the power trend. With ``factors="free"``, stage :math:`j`, which ends
+    at failure :math:`j`, has a factor :math:`\alpha_j` of its own in place of :math:`\phi^j`:
+    equations 4 to 6 of Tsai, Xin and Kao (2021). The data cannot tell a rate that multiplies the
+    hazard from a multiple of all the factors, so :math:`\alpha_1` is fixed at 1, for every
+    baseline. The others are ``load_factor[2]``, ``load_factor[3]`` and so on, and need not rise.
+    For such a rate :math:`\lambda`, the power trend is the case with rate :math:`\lambda\phi` and
     :math:`\alpha_j = \phi^{j-1}`, which `crlib.diagnostics.likelihood_ratio` tests.
 
     A fit has a free factor for each stage that the data reach. Each needs a failure and some time

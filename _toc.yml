@@ -53,6 +53,9 @@ parts:
   - caption: Practice
     chapters:
       - file: book/12-simulation-studies
+        sections:
+          - file: book/12b-comparing-estimators
+          - file: book/12c-three-ways-to-be-misled
       - file: book/13-is-the-model-any-good
       - file: book/14-your-own-data
   - caption: Appendices

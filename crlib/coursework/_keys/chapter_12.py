@@ -1,6 +1,8 @@
 """Keys to the exercises of chapter 12."""
 
+import numpy as np
 import sympy as sp
+from scipy import stats
 
 from crlib.coursework._answers import Expression, Key, Number
 
@@ -39,4 +41,52 @@ def multiple() -> Key:
         n - 2,
         mistakes={"That removes the bias, but the MSE can go lower.": n - 1, "That is the MLE.": n},
         hint="The MSE is a quadratic in c. You need the means of 1/B and of 1/B².",
+    )
+
+
+def coverage() -> Key:
+    """Find the exact coverage of a Wald interval for an exponential rate."""
+    below, within = stats.gamma.cdf(10 + 1.96 * np.sqrt(10) * np.array([-1, 1]), 10)
+    return Number(
+        within - below,
+        probability=True,
+        rtol=0.001,
+        mistakes={"The interval can miss on either side.": within},
+        hint="Multiply both sides by B, and remember that the estimate times B is 10.",
+    )
+
+
+def pairs() -> Key:
+    """Find the standard error of a mean of differences."""
+    first, second = np.array([5, 12, 31]), np.array([4, 10, 28])
+    return Number(
+        stats.sem(first - second),
+        mistakes={
+            "Subtract run by run first.": np.hypot(stats.sem(first), stats.sem(second)),
+            "Divide the sum of squares by N − 1.": stats.sem(first - second, ddof=0),
+            "That is the standard deviation. Divide it by the root of N.": 1,
+        },
+        hint="Make a column of the three gaps, and find the Monte Carlo error of its mean.",
+    )
+
+
+def missing() -> Key:
+    """Count the runs with no interval as misses."""
+    return Number(
+        0.96 * 0.85,
+        probability=True,
+        mistakes={"The 96% is of the 850 runs that were kept.": 0.96 - 0.15},
+        hint="How many of the runs that were kept held the truth? Divide that by 1,000.",
+    )
+
+
+def honest() -> Key:
+    """Find how often a heavy-tailed MSE is within two of its own standard errors."""
+    squares = (4 / np.random.default_rng(1).gamma(4, size=(4000, 1000)) - 1) ** 2
+    return Number(
+        np.mean(np.abs(squares.mean(axis=1) - 1) < 2 * stats.sem(squares, axis=1)),
+        probability=True,
+        rtol=0.04,
+        mistakes={"That is what a well-behaved study gives. Use four units.": 0.954},
+        hint="In each study, compare the mean of the squared errors, less 1, with its own error.",
     )

@@ -36,7 +36,7 @@ parts:
       - file: book/08-ageing-together
         sections:
           - file: book/08b-four-priors-and-a-broken-stick
-          - file: book/08c-a-study-and-a-misplaced-bracket
+          - file: book/08c-a-study-and-a-puzzle
       - file: book/09-two-eyes-one-patient
         sections:
           - file: book/09b-a-prior-for-each-question
@@ -57,6 +57,9 @@ parts:
           - file: book/12b-comparing-estimators
           - file: book/12c-three-ways-to-be-misled
       - file: book/13-is-the-model-any-good
+        sections:
+          - file: book/13b-tests-and-rankings
+          - file: book/13c-checks-with-a-purpose
       - file: book/14-your-own-data
   - caption: Appendices
     chapters:

@@ -61,6 +61,9 @@ parts:
           - file: book/13b-tests-and-rankings
           - file: book/13c-checks-with-a-purpose
       - file: book/14-your-own-data
+        sections:
+          - file: book/14b-the-decision
+          - file: book/14c-what-if-the-model-is-wrong
   - caption: Appendices
     chapters:
       - file: book/notation

@@ -1,7 +1,9 @@
 """Keys to the exercises of chapter 14."""
 
 import numpy as np
+from scipy import integrate
 
+import crlib as cr
 from crlib.coursework._answers import Function, Key, Number
 
 
@@ -45,4 +47,70 @@ def bathtub() -> Key:
             "Return the logarithm of the hazard.": lambda *given: np.exp(log_hazard(*given)),
         },
         hint="Differentiate with respect to t, and then take logarithms.",
+    )
+
+
+def _register() -> cr.LifeData:
+    """Simulate the chapter's pumps."""
+    secret = cr.IndependentRisks(cr.Weibull()).at(
+        shape={"seal": 0.9, "bearing": 3.5}, rate={"seal": 90_000**-0.9, "bearing": 30_000**-3.5}
+    )
+    rng = np.random.default_rng(14)
+    start = np.where(rng.random(160) < 0.3, rng.uniform(1000, 15_000, 160), 0).round()
+    watch = cr.plans.Truncated(start, start + rng.uniform(8000, 30_000, 160))
+    return secret.simulate(watch, masking=0.1, rng=rng)
+
+
+def shortcuts() -> Key:
+    """Find the B10 life from the failed pumps alone."""
+    data, model = _register(), cr.IndependentRisks(cr.Weibull())
+    failed = data.cause != "censored"
+    time, cause, entry = data.time[failed], data.cause[failed], data.entry[failed]
+    return Number(
+        model.fit(cr.LifeData(time, cause, entry)).value(cr.Life(0.1)),
+        mistakes={
+            "Leave out the pumps that are still running.": model.fit(data).value(cr.Life(0.1)),
+            "Keep their entry ages.": model.fit(cr.LifeData(time, cause)).value(cr.Life(0.1)),
+        },
+        hint='Keep the records whose cause is not "censored", and ask the fit for life(0.1).',
+    )
+
+
+def policy() -> Key:
+    """Divide a total cost by the hours that it bought."""
+    return Number(
+        10 * (5 + 4) / (8 + 4 * 12),
+        mistakes={
+            "The pump that broke down gave only 8 thousand hours.": 10 * 9 / 60,
+            "That is per thousand hours.": 9 / 56,
+        },
+        hint="Count the breakdowns and the planned replacements, and the hours of each pump.",
+    )
+
+
+def sure() -> Key:
+    """Find the probability at which two policies cost the same."""
+    return Number(
+        0.7 / 0.8,
+        probability=True,
+        mistakes={"That is the probability of fast wear.": 0.1 / 0.8},
+        hint="Write both expected costs with p and 1 − p, and set them equal.",
+    )
+
+
+def seal() -> Key:
+    """Find what removing one cause saves, at the best age."""
+    fit, hours = cr.IndependentRisks(cr.Weibull()).fit(_register()), np.linspace(0, 50_000, 501)
+
+    def least(cause: str | None) -> float:
+        survival = np.exp(-fit.cumulative_hazard(hours, cause))
+        return float(np.min((5 - 4 * survival[1:]) / integrate.cumulative_trapezoid(survival)))
+
+    left = least("bearing") / least(None)
+    return Number(
+        1 - left,
+        probability=True,
+        rtol=0.02,
+        mistakes={"That is the fraction of the cost that is left.": left},
+        hint="Compare the least value of each cost curve, at a ratio of 5.",
     )

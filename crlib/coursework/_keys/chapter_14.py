@@ -114,3 +114,15 @@ def seal() -> Key:
         mistakes={"That is the fraction of the cost that is left.": left},
         hint="Compare the least value of each cost curve, at a ratio of 5.",
     )
+
+
+def read() -> Key:
+    """Count the units that share each row."""
+    return Number(
+        3 / (30 + 2 * 50 + 5 * 70),
+        mistakes={
+            'Several units share a row: pass count="qty".': 2 / 150,
+            'The units marked "ok" did not fail: pass censored="ok".': 8 / 480,
+        },
+        hint="Name the columns in time=, cause= and count=, and the survivors' label in censored=.",
+    )

@@ -33,11 +33,11 @@ def has_two_sliders(chapter):
     assert count >= 2, f"{count} sliders"
 
 
-def has_six_graded_exercises_with_solutions(chapter):
+def has_eight_graded_exercises_with_solutions(chapter):
     prose = text(chapter, "markdown")
     labels = re.findall(rf"\{{exercise\}} ★{{1,3}} .+\n:label: (ex-{number(chapter)}-\S+)", prose)
     assert len(labels) == prose.count("{exercise}"), "an exercise lacks its stars, title or label"
-    assert len(labels) >= 6, f"{len(labels)} exercises"
+    assert len(labels) >= 8, f"{len(labels)} exercises"
     solved = re.findall(r"\{solution-start\} (\S+)\n:class: dropdown", prose)
     assert solved == labels, f"exercises {labels}, but folded solutions {solved}"
 
@@ -49,13 +49,13 @@ def every_exercise_has_a_cell_to_work_in(chapter):
                 assert following["cell_type"] == "code", cell["source"][0]
 
 
-def three_exercises_check_themselves(chapter):
+def five_exercises_check_themselves(chapter):
     """The notebook asserts that each worked solution passes, so running it is that test."""
     keys = set(_keys.of_chapter(number(chapter)))
     offered = set(re.findall(r'(?m)^check\(\s*"(\S+)"', text(chapter, "code", solved=False)))
     passed = set(re.findall(r'(?m)^assert check\(\s*"(\S+)"', text(chapter, "code", solved=True)))
     assert keys == offered == passed, f"keys {keys}, answer cells {offered}, solutions {passed}"
-    assert len(keys) >= 3, f"{len(keys)} exercises check themselves"
+    assert len(keys) >= 5, f"{len(keys)} exercises check themselves"
 
 
 def blanks_and_mistakes_fail(chapter):
@@ -102,9 +102,9 @@ def words_suit_the_dark_theme_too(chapter):
 RULES = [
     words_suit_the_dark_theme_too,
     has_two_sliders,
-    has_six_graded_exercises_with_solutions,
+    has_eight_graded_exercises_with_solutions,
     every_exercise_has_a_cell_to_work_in,
-    three_exercises_check_themselves,
+    five_exercises_check_themselves,
     blanks_and_mistakes_fail,
     needs_nothing_from_its_solutions,
     checks_on_the_prose_stay_with_the_authors,

@@ -1,11 +1,10 @@
-"""What a chapter for beginners must hold too. Each rule takes its notebooks' paths, and asserts."""
+"""What can be counted of a beginner's pace. Each rule takes its notebooks' paths, and asserts."""
 
 import ast
 import re
 
-from crlib.coursework import _keys
 from run import ROOT
-from tests.book.conventions import number, read, text, undefined_names
+from tests.book.conventions import read, text, undefined_names
 
 HIDDEN = {"hide-input", "remove-cell"}
 
@@ -14,10 +13,8 @@ def visible(path):
     return [c for c in read(path)["cells"] if not HIDDEN & set(c["metadata"].get("tags", ()))]
 
 
-def has_ten_pictures_and_eight_exercises(chapter):
+def has_ten_pictures(chapter):
     assert len(re.findall(r"\b(?:show|slider)\(", text(chapter, "code", solved=False))) >= 10
-    assert text(chapter, "markdown").count("{exercise}") >= 8
-    assert len(_keys.of_chapter(number(chapter))) >= 5
 
 
 def checks_and_solutions_show_their_results(chapter):
@@ -45,7 +42,7 @@ def bold_terms_are_in_the_glossary(chapter):
 
 
 RULES = [
-    has_ten_pictures_and_eight_exercises,
+    has_ten_pictures,
     checks_and_solutions_show_their_results,
     visible_code_needs_nothing_hidden,
     bold_terms_are_in_the_glossary,

@@ -8,7 +8,6 @@ from tests.book import conventions, pace
 from tests.book.contents import CHAPTERS, PAGES
 
 NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
-FOUNDATIONS = ["01", "02", "03", "04", "05"]
 
 
 def test_every_page_is_in_the_contents():
@@ -33,6 +32,6 @@ def test_chapter_keeps_the_conventions(number, rule):
 
 
 @pytest.mark.parametrize("rule", pace.RULES, ids=lambda rule: rule.__name__)
-@pytest.mark.parametrize("number", FOUNDATIONS)
-def test_foundations_keep_a_beginners_pace(number, rule):
+@pytest.mark.parametrize("number", CHAPTERS)
+def test_chapter_keeps_a_beginners_pace(number, rule):
     rule(CHAPTERS[number])

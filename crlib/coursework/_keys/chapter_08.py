@@ -62,11 +62,10 @@ def reading() -> Key:
 def stick() -> Key:
     """Break the stick with cause 1 first."""
     return Number(
-        4.0146 * 13.5 / 26 * 8.5 / 14,
-        rtol=1e-3,
+        2 * 1.5 / 3 * 1.5 / 2,
         mistakes={
-            "That is under π₃. Let cause 1 break first.": 4.0146 * 20.5 / 26 * 8.5 / 21,
-            "That is under Jeffreys' prior.": 4.0146 * 8.5 / 26.5,
+            "That is under π₃. Let cause 1 break first.": 2 * 2.5 / 3 * 1.5 / 3,
+            "That is under Jeffreys' prior.": 2 * 1.5 / 3.5,
         },
         hint="Cause 2 gets a fraction of what cause 1 leaves.",
     )

@@ -35,10 +35,12 @@ from crlib.models._quantities import (
 )
 from crlib.nonparametric import (
     AalenJohansen,
+    CopulaGraphic,
     KaplanMeier,
     NelsonAalen,
     Turnbull,
     aalen_johansen,
+    copula_graphic,
     kaplan_meier,
     nelson_aalen,
     turnbull,
@@ -57,6 +59,7 @@ __all__ = [
     "Baseline",
     "Bootstrap",
     "ConvergenceWarning",
+    "CopulaGraphic",
     "DataError",
     "DataWarning",
     "Distribution",
@@ -89,6 +92,7 @@ __all__ = [
     "Turnbull",
     "Weibull",
     "aalen_johansen",
+    "copula_graphic",
     "diagnostics",
     "estimators",
     "kaplan_meier",

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _ROWS_SHOWN = 8
 
 
-class _Steps(ABC):
+class Steps(ABC):
     """A curve that moves only at failures."""
 
     def __init__(self, risk: RiskTable, cause: Any = None) -> None:
@@ -94,7 +94,7 @@ def steps_html(table: pd.DataFrame, title: str, notes: tuple[str, ...], what: st
     return to_html(rows or [{"failures": 0}], title, notes)
 
 
-class KaplanMeier(_Steps):
+class KaplanMeier(Steps):
     """The product-limit estimate of survival, which `kaplan_meier` makes."""
 
     def __init__(self, risk: RiskTable, cause: Any = None) -> None:
@@ -136,7 +136,7 @@ class KaplanMeier(_Steps):
         return {"survival": self._survival, "se": self._error, "low": low, "high": high}
 
 
-class NelsonAalen(_Steps):
+class NelsonAalen(Steps):
     """The estimate of a cumulative hazard, which `nelson_aalen` makes."""
 
     def cumulative_hazard(self, t: ArrayLike) -> Array:
@@ -170,7 +170,7 @@ class NelsonAalen(_Steps):
         return estimate | {"low": low, "high": high}
 
 
-class AalenJohansen(_Steps):
+class AalenJohansen(Steps):
     """The estimate of each cause's cumulative incidence, which `aalen_johansen` makes."""
 
     def __init__(self, risk: RiskTable) -> None:
@@ -232,7 +232,8 @@ def _log_log_band(p: Array, error: Array, level: float) -> tuple[Array, Array]:
     return p ** (1 / power), p**power
 
 
-def _exact_risks(data: LifeData, after: float) -> RiskTable:
+def exact_risks(data: LifeData, after: float) -> RiskTable:
+    """Return the risk table, or refuse data whose ages at failure are not exact."""
     if not (held := contents(data)).exact:
         kind = "have a cutoff" if held.after is None else "are known only to lie in an interval"
         raise EstimationError(
@@ -270,7 +271,7 @@ def kaplan_meier(data: LifeData, cause: Any = None, *, after: float = 0.0) -> Ka
     >>> print(cr.kaplan_meier(data).survival([1, 3, 6]).round(3))
     [1.  0.6 0.2]
     """
-    return KaplanMeier(_exact_risks(data, after), cause)
+    return KaplanMeier(exact_risks(data, after), cause)
 
 
 def nelson_aalen(data: LifeData, cause: Any = None, *, after: float = 0.0) -> NelsonAalen:
@@ -296,7 +297,7 @@ def nelson_aalen(data: LifeData, cause: Any = None, *, after: float = 0.0) -> Ne
     >>> print(cr.nelson_aalen(data, 1).cumulative_hazard(6).round(3))
     0.45
     """
-    return NelsonAalen(_exact_risks(data, after), cause)
+    return NelsonAalen(exact_risks(data, after), cause)
 
 
 def aalen_johansen(data: LifeData, *, after: float = 0.0) -> AalenJohansen:
@@ -325,4 +326,4 @@ def aalen_johansen(data: LifeData, *, after: float = 0.0) -> AalenJohansen:
     >>> print(cr.aalen_johansen(data).incidence(6, 2).round(3))
     0.4
     """
-    return AalenJohansen(_exact_risks(data, after))
+    return AalenJohansen(exact_risks(data, after))

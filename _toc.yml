@@ -64,6 +64,13 @@ parts:
         sections:
           - file: book/14b-the-decision
           - file: book/14c-what-if-the-model-is-wrong
+  - caption: Beyond the papers
+    chapters:
+      - file: book/15-found-at-inspection
+        sections:
+          - file: book/15b-one-look-at-each
+          - file: book/15c-how-often-to-look
+          - file: book/15d-rivals-and-absentees
   - caption: Appendices
     chapters:
       - file: book/notation

@@ -23,7 +23,8 @@ def of_chapter(number: str) -> dict[str, Callable[[], Key]]:
 
 def chapters() -> list[str]:
     """Return the numbers of the chapters that have keys, in two digits."""
-    return [module.name.removeprefix("chapter_") for module in pkgutil.iter_modules(__path__)]
+    names = (module.name for module in pkgutil.iter_modules(__path__))
+    return [name.removeprefix("chapter_") for name in names if name.startswith("chapter_")]
 
 
 def find(label: str) -> Key:

@@ -1,0 +1,159 @@
+"""Keys to the exercises of chapter 15."""
+
+import numpy as np
+from scipy import integrate, optimize
+
+import crlib as cr
+from crlib.coursework._answers import Key, Number
+from crlib.coursework._keys._tables import survival_table
+
+
+def term() -> Key:
+    """Subtract one survival from another."""
+    return Number(
+        np.exp(-0.25) - np.exp(-1),
+        probability=True,
+        mistakes={
+            "It was also known to be sound at 5 years.": 1 - np.exp(-1),
+            "The part was watched from new, so do not divide by S(5).": 1 - np.exp(-0.75),
+        },
+        hint="Find the survival at each of the two ages.",
+    )
+
+
+def valves() -> Key:
+    """Count the tosses of the coin."""
+    return Number(
+        np.log(1 + 16 / 23) / 0.5,
+        mistakes={
+            "That is per half year.": np.log(1 + 16 / 23),
+            "You took the dates of discovery as exact.": 16 / 19.5,
+            "A valve is sound at every test before the one that finds it stuck.": np.log(5) / 0.5,
+        },
+        hint="Count the times that a test found a valve working.",
+    )
+
+
+def survivors() -> Key:
+    """Fit the cracked parts alone."""
+    table, model = survival_table("cracks"), cr.IndependentRisks(cr.Weibull())
+    looks, found = list(table["days"]), list(table["fail"])
+    before = [0, *looks[:-1]]
+    whole = cr.LifeData(
+        [*looks, looks[-1]],
+        ["crack"] * len(looks) + ["censored"],
+        count=[*found, 167 - sum(found)],
+        after=[*before, np.nan],
+    )
+    return Number(
+        model.fit(cr.LifeData(looks, "crack", count=found, after=before)).life(0.5),
+        mistakes={
+            "Leave out the parts that never cracked.": model.fit(whole).life(0.5),
+            "Keep the intervals, with after=.": model.fit(
+                cr.LifeData(looks, "crack", count=found)
+            ).life(0.5),
+        },
+        hint="Make eight records, with count= and after=, and ask the fit for life(0.5).",
+    )
+
+
+def pool() -> Key:
+    """Pool two neighbours."""
+    return Number(
+        7 / 50,
+        probability=True,
+        mistakes={
+            "That is less than the fraction at one year, and a bolt cannot tighten itself.": 0.1,
+            "Pool the counts: the second age has four times the bolts.": 0.2,
+        },
+        hint="Where the raw fraction falls, treat the two ages as one.",
+    )
+
+
+def sharing() -> Key:
+    """Share out the doubtful parts once."""
+    return Number(
+        (2 + 2 * 0.9) / 6,
+        probability=True,
+        mistakes={"That is where the rounds end.": 0.5, "There are six parts now.": 3.8 / 4},
+        hint="Count the parts in the first stretch, with 0.9 for each doubtful one.",
+    )
+
+
+def limit() -> Key:
+    """Find a lower credible limit for the B1 life."""
+    table = survival_table("turbine")
+    wheels = cr.LifeData(
+        np.tile(100 * table["hours"], 2),
+        np.repeat(["crack", "censored"], len(table)),
+        count=np.r_[table["failed"], table["inspected"] - table["failed"]],
+        after=np.repeat([0, np.nan], len(table)),
+    )
+    post = cr.IndependentRisks(cr.Weibull()).posterior(wheels)
+    wanted, two_sided, upper = post.quantile(cr.Life(0.01), [0.05, 0.025, 0.95])
+    return Number(
+        wanted,
+        rtol=0.02,
+        mistakes={
+            "The limit is on one side only, so all of the 5% goes below it.": two_sided,
+            "The B1 life should be above your limit, and not below it.": upper,
+            "The data are in hundreds of hours.": wanted / 100,
+        },
+        hint="Ask each posterior for a quantile of cr.Life(0.01).",
+    )
+
+
+def gap() -> Key:
+    """Turn the information kept into a number of units."""
+    kept = 2.5**2 * np.exp(-2.5) / np.expm1(-2.5) ** 2
+    return Number(
+        100 / kept,
+        mistakes={"Each inspected seal tells us less, so we need more of them.": 100 * kept},
+        hint="Measure the gap in mean lives, and find the fraction that is kept.",
+    )
+
+
+def once() -> Key:
+    """Maximise the information in one toss."""
+    return Number(
+        optimize.brentq(lambda x: x + 2 * np.expm1(-x), 1, 3),
+        rtol=0.02,
+        mistakes={"An even chance is not the best: a later look is more sensitive.": np.log(2)},
+        hint="Use the information of one toss, from step 2, and try a grid of ages.",
+    )
+
+
+def rivals() -> Key:
+    """Share a total hazard between two causes."""
+    return Number(
+        np.log(5) / 2 / 8,
+        mistakes={
+            "You censored the flat batteries at the visit.": -np.log(0.9) / 2,
+            "The visit was after two years.": np.log(5) / 8,
+        },
+        hint="Find the total hazard from the survivors, and then damp's share of it.",
+    )
+
+
+def shop() -> Key:
+    """Fit a list of failures that has a cutoff."""
+    mean = np.mean([0.1, 0.2, 0.3, 0.5, 0.6, 0.9, 1.3, 1.7])
+    return Number(
+        optimize.brentq(lambda rate: 1 / rate - 2 / np.expm1(2 * rate) - mean, 0.01, 5),
+        mistakes={"That ignores the cutoff.": 1 / mean},
+        hint="Fit cr.IndependentRisks(cr.Exponential()) to the ages, with cutoff=2.",
+    )
+
+
+def integral() -> Key:
+    """Integrate one cause's hazard against the survival from both."""
+
+    def density(t: float) -> float:
+        return float(3 * t**2 / 4**3 * np.exp(-((t / 4) ** 3) - (t / 5) ** 0.7))
+
+    return Number(
+        integrate.quad(density, 2, 4)[0],
+        probability=True,
+        mistakes={"The pump must also have escaped a leak.": np.exp(-1 / 8) - np.exp(-1)},
+        hint="Integrate the hazard of cracks times the survival from both causes, from 2 to 4.",
+    )

@@ -71,6 +71,10 @@ parts:
           - file: book/15b-one-look-at-each
           - file: book/15c-how-often-to-look
           - file: book/15d-rivals-and-absentees
+      - file: book/16-units-that-differ
+        sections:
+          - file: book/16b-who-fails-next
+          - file: book/16c-a-hazard-is-not-a-chance
   - caption: Appendices
     chapters:
       - file: book/notation
@@ -84,6 +88,7 @@ parts:
           - file: book/published-tsai
       - file: book/data-sets
       - file: book/how-do-i
+      - file: book/library-in-150-lines
       - file: book/library-reference
         sections:
           - file: book/reference-data

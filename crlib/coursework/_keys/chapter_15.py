@@ -14,6 +14,7 @@ def term() -> Key:
         np.exp(-0.25) - np.exp(-1),
         probability=True,
         mistakes={
+            "That is the term in the log-likelihood.": np.log(np.exp(-0.25) - np.exp(-1)),
             "It was also known to be sound at 5 years.": 1 - np.exp(-1),
             "The part was watched from new, so do not divide by S(5).": 1 - np.exp(-0.75),
         },
@@ -151,9 +152,14 @@ def integral() -> Key:
     def density(t: float) -> float:
         return float(3 * t**2 / 4**3 * np.exp(-((t / 4) ** 3) - (t / 5) ** 0.7))
 
+    factor = integrate.quad(density, 2, 4)[0]
     return Number(
-        integrate.quad(density, 2, 4)[0],
+        factor,
         probability=True,
-        mistakes={"The pump must also have escaped a leak.": np.exp(-1 / 8) - np.exp(-1)},
+        mistakes={
+            "The pump must also have escaped a leak.": np.exp(-1 / 8) - np.exp(-1),
+            "That is the term in the log-likelihood.": np.log(factor),
+            "It was watched from new: do not divide by S(2).": factor / np.exp(-1 / 8 - 0.4**0.7),
+        },
         hint="Integrate the hazard of cracks times the survival from both causes, from 2 to 4.",
     )

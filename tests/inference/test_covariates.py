@@ -157,3 +157,27 @@ def test_a_load_sharing_fit_simulates_its_own_systems():
     fit = cr.LoadSharing(cr.Exponential(), "x").fit(data)
     table = fit.simulate(cr.plans.Sequential(3, 2, 3), rng=0).to_frame()
     assert table.groupby("system")["x"].mean().tolist() == [2, 1, 0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("baseline", [cr.Lognormal(), cr.Weibull()], ids=repr)
+@pytest.mark.parametrize("rare", ["a", "z"])
+def test_a_strong_effect_is_not_blamed_for_another_causes_runaway(rare, baseline, seed):
+    heat = np.repeat([0.0, 1.0, 2.0], 30)
+    time = np.exp(-3 * heat + 0.4 * np.random.default_rng(seed).normal(size=90))
+    cause = np.where(np.arange(90) < 3, rare, "main")  # only in the coolest group
+    data = cr.LifeData(time, cause, covariates={"heat": heat})
+    with pytest.raises(cr.EstimationError, match=rf"effect\[{rare}, heat\]"):
+        cr.IndependentRisks(baseline, formula="heat", effect="time").fit(data)
+
+
+@pytest.mark.parametrize("formula", ["heat + dust", "dust + heat"])
+def test_a_strong_effect_is_not_blamed_for_another_terms_runaway(formula):
+    rng = np.random.default_rng(0)
+    heat, dust = rng.normal(size=90), np.repeat([0.0, 1.0, 2.0], 30)
+    time = np.exp(-30 * heat + 0.4 * rng.normal(size=90))
+    data = cr.LifeData(
+        time, np.where(dust == 0, "wear", "censored"), covariates={"heat": heat, "dust": dust}
+    )
+    with pytest.raises(cr.EstimationError, match=r"effect\[wear, dust\]"):
+        cr.IndependentRisks(cr.Lognormal(), formula=formula, effect="time").fit(data)

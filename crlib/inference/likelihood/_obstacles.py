@@ -12,6 +12,7 @@ from crlib._typing import Array
 from crlib.data._causes import CENSORED, MASKED
 from crlib.inference._axes import Axis
 from crlib.inference._coordinates import Coordinates
+from crlib.inference._slopes import slopes
 from crlib.models._alike import spells
 from crlib.models._point import Point
 from crlib.models._samples import Likelihood
@@ -128,21 +129,14 @@ def explain(coordinates: Coordinates, w: Array) -> str:
         if at and np.abs(w[at]).max() > 6:
             plain = records.exact and likelihood.layout.has_shares
             return runaway(axes, w[at], None if plain else why)
-    for k, at in coordinates.effects_at.items():
-        terms = likelihood.layout.terms(k)
-        assert terms is not None
-        sizes = w[at] @ coordinates.whitening[k][1] * terms.spread
-        if np.abs(sizes).max() > 2:
-            when = "a term sorts the failures perfectly from the survivors"
-            if chosen:
-                when = (
-                    "some units, seen only because they failed, may be the first few of very many"
-                )
-            return (
-                f"The likelihood keeps rising as {coordinates.names[at[np.abs(sizes).argmax()]]} "
-                "moves away from 0, so it has no maximum. That happens when "
-                f"{when}. Leave the term out, or {_PRIOR}"
-            )
+    if effect := _runaway_effect(coordinates, w):
+        when = "a term sorts the failures perfectly from the survivors"
+        if chosen:
+            when = "some units, seen only because they failed, may be the first few of very many"
+        return (
+            f"The likelihood keeps rising as {effect} moves away from 0, so it has no maximum. "
+            f"That happens when {when}. Leave the term out, or {_PRIOR}"
+        )
     if likelihood.masked.any() and len(likelihood.layout.causes) > 1:
         return (
             "With so many masked failures the likelihood has no single maximum. "
@@ -152,6 +146,28 @@ def explain(coordinates: Coordinates, w: Array) -> str:
         f"The likelihood has no single maximum: {why}. Fix the shape, simplify the model, or "
         f"{_PRIOR}"
     )
+
+
+def _runaway_effect(coordinates: Coordinates, w: Array) -> str | None:
+    """If some effect is large, name the one in which the likelihood is flat: it may be another."""
+    layout, free = coordinates.likelihood.layout, ~coordinates.on_edge
+    sizes, spreads = np.zeros(len(w)), np.zeros(len(w))
+    for k, at in coordinates.effects_at.items():
+        terms = layout.terms(k)
+        assert terms is not None
+        spreads[at] = terms.spread
+        sizes[at] = w[at] @ coordinates.whitening[k][1] * terms.spread
+    if np.abs(sizes).max() <= 2:
+        return None
+    if np.count_nonzero(spreads) > 1 and coordinates.likelihood.single:
+        hessian = slopes(coordinates, w[None])[2][0][np.ix_(free, free)]
+        if np.isfinite(hessian).all():
+            aside = w.copy()
+            aside[free] += 1e-4 * np.linalg.svd(hessian)[2][-1]
+            change = np.subtract(coordinates.point(aside).effects, coordinates.point(w).effects)
+            moved = dict(zip(layout.effect_names, change, strict=True))
+            sizes = spreads * [moved.get(name, 0.0) for name in coordinates.names]
+    return coordinates.names[int(np.abs(sizes).argmax())]
 
 
 def _group_without_failures(likelihood: Likelihood) -> str | None:

@@ -75,6 +75,10 @@ parts:
         sections:
           - file: book/16b-who-fails-next
           - file: book/16c-a-hazard-is-not-a-chance
+      - file: book/17-hotter-and-faster
+        sections:
+          - file: book/17b-what-the-test-cannot-see
+          - file: book/17c-where-to-put-the-units
   - caption: Appendices
     chapters:
       - file: book/notation

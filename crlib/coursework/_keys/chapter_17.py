@@ -1,0 +1,147 @@
+"""Keys to the exercises of chapter 17."""
+
+import numpy as np
+import sympy as sp
+from scipy import stats
+
+import crlib as cr
+from crlib._typing import Array
+from crlib.coursework._answers import Expression, Key, Number
+from crlib.coursework._keys._tables import survival_table
+
+
+def _coolness(celsius: float) -> float:
+    return 11_605 / (celsius + 273.15)
+
+
+def factor() -> Key:
+    """Find an Arrhenius acceleration factor."""
+    exponent = 0.7 * (_coolness(55) - _coolness(125))
+    return Number(
+        np.exp(exponent),
+        mistakes={
+            "That is its logarithm.": exponent,
+            "The oven is the faster, so the factor is above 1.": np.exp(-exponent),
+        },
+        hint="Add 273.15 to each temperature, and find the difference in coolness.",
+    )
+
+
+def power() -> Key:
+    """Extrapolate a power law."""
+    return Number(
+        800 * 2.5**3,
+        mistakes={
+            "The power is not −1: doubling the load divided the life by 8.": 800 * 2.5,
+            "A lighter load gives a longer life.": 800 / 2.5**3,
+        },
+        hint="Find the power from the two tests, and apply it to the ratio 4/10.",
+    )
+
+
+def weibull() -> Key:
+    """Turn an effect on time into one on the hazard."""
+    alpha, beta, x = sp.symbols("alpha beta x", positive=True)
+    return Expression(
+        -alpha * beta * x,
+        mistakes={
+            "A longer life means a lower hazard.": alpha * beta * x,
+            "The age is raised to the power of the shape.": -beta * x,
+            "Give the logarithm of the ratio.": sp.exp(-alpha * beta * x),
+        },
+        hint="Put t divided by the factor in place of t.",
+    )
+
+
+def oven() -> Key:
+    """Refit without one level of stress."""
+    table = survival_table("imotor")
+    model = cr.IndependentRisks(cr.Lognormal(), formula="x", effect="time")
+
+    def median(hottest: float) -> Array:
+        rows = table[table["temp"] <= hottest]
+        x = {"x": rows["temp"].map(_coolness)}
+        fit = model.fit(cr.LifeData(rows["time"], rows["status"], censored=0, covariates=x))
+        return fit.given(x=_coolness(130)).life(0.5)
+
+    return Number(
+        median(190),
+        rtol=0.02,
+        mistakes={"That is with all four ovens.": median(220)},
+        hint='Keep the rows in which table["temp"] is below 220, and make new data from them.',
+    )
+
+
+def combine() -> Key:
+    """Add two precisions."""
+    return Number(
+        (0.66, 125**-0.5),
+        fields=("Centre", "Standard deviation"),
+        mistakes={
+            "Weight by 1 over the variance, and not the standard deviation.": (0.7, 125**-0.5),
+            "That is the variance.": (0.66, 1 / 125),
+        },
+        hint="Each precision is 1 over the square of the standard deviation.",
+    )
+
+
+def crossing() -> Key:
+    """Find where two Arrhenius lines cross."""
+    kelvin = 11_605 / (_coolness(130) - np.log(3.5) / 0.6)
+    return Number(
+        kelvin - 273.15,
+        mistakes={"That is the absolute temperature.": kelvin},
+        hint="Set the two log medians equal, and solve for the coolness.",
+    )
+
+
+def warranty() -> Key:
+    """Find a lognormal's B10 life."""
+    return Number(
+        47_135 * np.exp(-1.282 * 0.597),
+        mistakes={
+            "That is the age by which nine in ten have failed.": 47_135 * np.exp(1.282 * 0.597),
+            "It is the logarithm of the life that is normal.": 47_135 * (1 - 1.282 * 0.597),
+        },
+        hint="Move the log median down by 1.282 times σ.",
+    )
+
+
+def split() -> Key:
+    """Share units between two ovens."""
+    return Number(
+        36,
+        mistakes={"That is for the hot oven.": 24, "That is the fraction.": 0.6},
+        hint="The best fraction is w/(2w − 1).",
+    )
+
+
+def hurry() -> Key:
+    """Search for the best plan, with a censored normal's information in closed form."""
+    sigma = 0.597
+
+    def information(celsius: float, deadline: float) -> Array:
+        d = _coolness(celsius) - _coolness(130)
+        z = (np.log(deadline / 47_135) - 0.855 * d) / sigma
+        density, failed = stats.norm.pdf(z), stats.norm.cdf(z)
+        more = density * (density / stats.norm.sf(z) - z)
+        cross = z * more - density
+        own = np.array([[failed + more, cross], [cross, 2 * failed + z * cross]])
+        chain = np.array([[1, d, 0], [0, 0, 1]])
+        return np.asarray(chain.T @ own @ chain / sigma**2)
+
+    def least(deadline: float) -> float:
+        hot, ovens = information(220, deadline), range(150, 210, 5)
+        totals = [
+            n * cool + (40 - n) * hot
+            for cool in (information(celsius, deadline) for celsius in ovens)
+            for n in range(20, 39)
+        ]
+        return float(np.sqrt(np.linalg.inv(np.array(totals))[:, 0, 0].min()))
+
+    return Number(
+        least(2000),
+        rtol=0.02,
+        mistakes={"That is with the old deadline.": least(8064)},
+        hint="Give both ovens a deadline of 2,000 hours, and try each temperature and share.",
+    )

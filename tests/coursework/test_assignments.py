@@ -36,6 +36,13 @@ SLIPS = {
         4: ("/ np.sqrt(len(gaps))", "/ len(gaps)"),
         5: ("(m**2 - 1)", "m**2"),
     },
+    "forecast": {
+        1: ("shape * H / time", "H / time"),
+        2: ("time >= age", "time > 0"),
+        3: ("cumulative(age) - cumulative(t)", "-cumulative(t)"),
+        4: ("< chances,", "< chances.mean(axis=0),"),
+        5: ("short * lacking + idle * left", "idle * lacking + short * left"),
+    },
 }
 AUTOMATIC, REPORT = 17, 8
 

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import optimize
 
 import crlib as cr
+from crlib._typing import Array
 from crlib.coursework._answers import Key, Number
 from crlib.coursework._keys._tables import survival_table
 
@@ -125,9 +126,11 @@ def age() -> Key:
     ours, before = event == "progression", watched.survival(time - 0.5)
     faded = (event == "death") * np.outer(before[ours], 1 / before)
     weights = np.where(time >= time[ours, None], 1, faded)
-    best = optimize.minimize(
-        lambda b: np.sum(np.log(weights @ np.exp(x @ b)) - x[ours] @ b), np.zeros(2)
-    ).x[0]
+
+    def loss(b: Array) -> float:
+        return float(np.sum(np.log(weights @ np.exp(x @ b)) - x[ours] @ b))
+
+    best = optimize.minimize(loss, np.zeros(2)).x[0]
     return Number(
         np.exp(best),
         mistakes={

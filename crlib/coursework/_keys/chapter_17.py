@@ -95,6 +95,25 @@ def crossing() -> Key:
     )
 
 
+def chemist() -> Key:
+    """Put a prior on a rare cause's energy."""
+    rng, use = np.random.default_rng(5), _coolness(130)
+    x = np.repeat([_coolness(celsius) for celsius in (180, 200, 220)], 30)
+    char = 70_000 * np.exp(1.0 * (x - use) + 0.5 * rng.normal(size=90))
+    brittle = 20_000 * np.exp(0.4 * (x - use) + 0.5 * rng.normal(size=90))
+    cause = np.where(char < brittle, "char", "brittle")
+    test = cr.LifeData(np.minimum(char, brittle), cause, covariates={"x": x})
+    prior = cr.priors.weak({"effect[brittle, x]": cr.priors.Normal(0.4, 0.1)})
+    post = cr.IndependentRisks(cr.Lognormal(), formula="x", effect="time").posterior(test, prior)
+    low, high = post.given(x=use).interval(cr.Life(0.5))
+    return Number(
+        low,
+        rtol=0.03,
+        mistakes={"That is the upper end.": high},
+        hint="Give the prior to model.posterior, and then use given(x=use).",
+    )
+
+
 def warranty() -> Key:
     """Find a lognormal's B10 life."""
     return Number(

@@ -79,6 +79,10 @@ parts:
         sections:
           - file: book/17b-what-the-test-cannot-see
           - file: book/17c-where-to-put-the-units
+      - file: book/18-how-many-next-year
+        sections:
+          - file: book/18b-each-at-its-own-age
+          - file: book/18c-no-failures-at-all
   - caption: Appendices
     chapters:
       - file: book/notation

@@ -85,6 +85,20 @@ def offer() -> Key:
     )
 
 
+def batch() -> Key:
+    """Forecast the failures among new units."""
+    table, model = survival_table("genfan"), cr.IndependentRisks(cr.Weibull())
+    fans = cr.LifeData(table["hours"], table["status"], censored=0)
+    new = cr.LifeData([0], "censored", count=[500])
+    plug_in = model.at(model.fit(fans).params).forecast(1000, data=new)
+    return Number(
+        model.posterior(fans).forecast(1000, data=new).quantile(0.9),
+        atol=1.5,
+        mistakes={"That is the plug-in's. Use a new draw for each future.": plug_in.quantile(0.9)},
+        hint="For each draw, find one fan's chance of failing, and toss 500 such coins.",
+    )
+
+
 def valves() -> Key:
     """Bound a mean life from no failures."""
     return Number(

@@ -83,6 +83,10 @@ parts:
         sections:
           - file: book/18b-each-at-its-own-age
           - file: book/18c-no-failures-at-all
+      - file: book/19-if-the-causes-are-dependent
+        sections:
+          - file: book/19b-how-much-would-it-matter
+          - file: book/19c-both-clocks-heard
   - caption: Appendices
     chapters:
       - file: book/notation

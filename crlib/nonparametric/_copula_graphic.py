@@ -28,12 +28,11 @@ class CopulaGraphic(Steps):
         self._assumed = f"a {family.title()} copula with Kendall's τ = {float(tau):g}"
         before = np.r_[1.0, risk.product_limit(risk.failures())[0]][:-1]
         if not before.all():
-            age = float(self.times[before == 0][0])
-            last = float(self.times[:-1][(risk.failures() == risk.n)[:-1]][-1])
+            age = self.times[before > 0][-1]
+            last = float(self.times[:-1][(risk.failures() == risk.n)[:-1]].max(initial=age))
             raise EstimationError(
-                f"Every unit under watch failed before age {age:g}, so the estimate of survival "
-                f"is 0, though later entrants fail then. Use after={last!r} to describe the "
-                "units that outlive such ages."
+                f"The estimate of survival falls to 0 at age {age:g}, though later entrants fail "
+                f"after that. Use after={last!r} to describe the units that outlive such ages."
             )
         start, end = self._phi.log(before), self._phi.log(before * (1 - self._failures / risk.n))
         steps = np.where(end > start, end + np.log(-np.expm1(start - end)), -np.inf)

@@ -28,12 +28,14 @@ class Generator(NamedTuple):
 
 
 def _log_gap(x: Array | float) -> Array:
-    """Return log |eˣ − 1|."""
-    return np.asarray(np.maximum(x, 0) + np.log(-np.expm1(-np.abs(x))))
+    """Return log |eˣ − 1|, to full precision both near x = 0 and far from it."""
+    low = -np.abs(x)
+    rest = np.where(low < -1, np.log1p(-np.exp(low)), np.log(-np.expm1(low)))
+    return np.asarray(np.maximum(x, 0) + rest)
 
 
 def _gumbel(tau: float) -> Generator:
-    if tau < 0:
+    if tau < -1e-12:  # a sweep that passes through 0 may miss it by rounding
         raise ValueError(
             f"A Gumbel copula has no negative dependence, and tau is {tau:g}. Use "
             'family="clayton" or "frank".'
@@ -50,7 +52,7 @@ def _clayton(tau: float) -> Generator:
         return _gumbel(0)._replace(theta=theta)
 
     def inverse(y: Array) -> Array:  # φ = |s^−θ − 1|
-        log_power = np.logaddexp(0, y) if theta > 0 else np.log(-np.expm1(np.minimum(y, 0)))
+        log_power = np.logaddexp(0, y) if theta > 0 else _log_gap(np.minimum(y, 0))
         return np.asarray(np.exp(-log_power / theta))
 
     return Generator(theta, lambda s: _log_gap(-theta * np.log(s)), inverse)

@@ -1,5 +1,7 @@
 """The book's files, as they are committed."""
 
+import re
+
 import nbformat
 import pytest
 
@@ -35,3 +37,12 @@ def test_chapter_keeps_the_conventions(number, rule):
 @pytest.mark.parametrize("number", CHAPTERS)
 def test_chapter_keeps_a_beginners_pace(number, rule):
     rule(CHAPTERS[number])
+
+
+def test_the_small_library_keeps_to_its_title_and_its_map_is_true():
+    path = ROOT / "book" / "library-in-150-lines.ipynb"
+    code = [cell["source"] for cell in pace.visible(path) if cell["cell_type"] == "code"]
+    assert sum(map(len, code)) <= 150
+    files = re.findall(r"`([\w/]+\.py)`", conventions.text([path], "markdown"))
+    assert files
+    assert not [name for name in files if not (ROOT / "crlib" / name).is_file()]

@@ -81,8 +81,11 @@ def tied(rows):
     return cr.LifeData(time, code, count=count, censored=0, causes=[1, 2, 3])
 
 
-@given(records, st.sampled_from(FAMILIES), st.sampled_from([0, 1e-300, 1e-13]))
-def test_independence_gives_kaplan_meier(rows, family, tau):
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("tau", [0, 1e-300, 1.1e-16, -1.1e-16, 1e-13, -1e-13])
+@given(records)
+def test_independence_gives_kaplan_meier(family, tau, rows):
+    """A sweep such as np.arange(-0.5, 0.5, 0.1) misses 0 by rounding."""
     data, t = tied(rows), np.arange(10)
     ours = cr.copula_graphic(data, 1, tau=tau, family=family).survival(t)
     assert ours == pytest.approx(cr.kaplan_meier(data, 1).survival(t), abs=1e-11)
@@ -137,6 +140,12 @@ def test_a_survival_of_zero_before_later_entrants_is_refused_with_a_remedy():
     with pytest.raises(cr.EstimationError, match=r"after=1\.0"):
         cr.copula_graphic(data, "wear", tau=0.5)
     assert cr.copula_graphic(data, "wear", tau=0.5, after=1.0).survival(3) == pytest.approx(2 / 3)
+
+
+def test_a_survival_that_underflows_is_refused_too():
+    time = np.arange(2.0, 1200)  # two are at risk at each failure
+    with pytest.raises(cr.EstimationError, match="falls to 0"):
+        cr.copula_graphic(cr.LifeData(time, "wear", entry=time - 1.5), "wear", tau=0.5)
 
 
 def test_it_shows_its_assumptions_and_keeps_a_label_as_text():

@@ -6,7 +6,7 @@ import contextlib
 import inspect
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -57,7 +57,12 @@ class Formulas:
         return f", formula={self.given!r}" + ", effect='time'" * self.on_time if self else ""
 
     def bind(
-        self, causes: tuple[str, ...], units: pd.DataFrame | None, count: Any
+        self,
+        causes: tuple[str, ...],
+        units: pd.DataFrame | None,
+        count: Any,
+        *,
+        allow_collinear: bool = False,
     ) -> Design | None:
         """Return the terms of each cause. With no ``units``, every column is taken as a number."""
         each = self.given if isinstance(self.given, dict) else dict.fromkeys(causes, self.given)
@@ -66,6 +71,9 @@ class Formulas:
         texts = [each.get(cause) or None for cause in causes]
         made = {t: Terms(t, self._functions, units, count) for t in dict.fromkeys(texts) if t}
         terms = tuple(made[t] if t and made[t].names else None for t in texts)
+        if count is not None and not allow_collinear:
+            for each in filter(None, dict.fromkeys(terms)):
+                each.refuse_collinear()
         return Design(terms, self.on_time, units) if any(terms) else None
 
 
@@ -200,7 +208,7 @@ class Terms:
         return values
 
     def _standardise(self, matrix: Array, count: Array) -> None:
-        """Find the terms' means and spreads, and refuse a term that adds nothing."""
+        """Find the terms' means, standard deviations and covariance."""
         weights = count / count.sum()
         self.centre = weights @ matrix
         # Blocks that stay in the processor's cache are factored first, and then their factors.
@@ -213,17 +221,24 @@ class Terms:
         if missing := len(self.names) - len(upper):
             upper = np.pad(upper, ((0, missing), (0, 0)))
         self.spread = np.linalg.norm(upper, axis=0)
-        for j, name in enumerate(self.names):
-            if self.spread[j] <= 1e-12 * abs(self.centre[j]):
-                raise EstimationError(f"The term {name!r} {_CONSTANT}")
-            if abs(upper[j, j]) < 1e-7 * self.spread[j]:
-                sizes = np.abs(np.linalg.solve(upper[:j, :j], upper[:j, j])) * self.spread[:j]
-                others = [self.names[i] for i in np.flatnonzero(sizes > 1e-5 * self.spread[j])]
+        self.root = (upper * np.where(np.diag(upper) < 0, -1.0, 1.0)[:, None]).T
+
+    def refuse_collinear(self, exempt: Collection[str] = ()) -> None:
+        """Refuse a term that is constant or collinear with others, leaving the ``exempt`` aside."""
+        kept = [j for j, name in enumerate(self.names) if name not in exempt]
+        names, spread = [self.names[j] for j in kept], self.spread[kept]
+        upper = np.asarray(np.linalg.qr(self.root[kept].T, "r"))
+        for j, name in enumerate(names):
+            if spread[j] <= 1e-12 * abs(self.centre[kept[j]]):
+                raise EstimationError(f"The term {name!r} {_CONSTANT} {_OR_PRIOR}")
+            if abs(upper[j, j]) < 1e-7 * spread[j]:
+                sizes = np.abs(np.linalg.solve(upper[:j, :j], upper[:j, j])) * spread[:j]
+                others = [names[i] for i in np.flatnonzero(sizes > 1e-5 * spread[j])]
                 raise EstimationError(
                     f"The term {name!r} is collinear with {others}: it can be worked out from "
-                    "them, so the data cannot tell their effects apart. Leave one of them out."
+                    "them, so the data cannot tell their effects apart. Leave one of them out. "
+                    + _OR_PRIOR
                 )
-        self.root = (upper * np.sign(np.diag(upper))[:, None]).T
 
     @quiet
     def matrix(self, units: pd.DataFrame) -> Array:
@@ -258,6 +273,7 @@ _CONSTANT = (
     "is the same for every unit, so it is collinear with the rate, and the data say nothing of "
     "its effect. Leave it out."
 )
+_OR_PRIOR = "Or use a posterior, and give its effect a proper prior in cr.priors.weak(...)."
 
 
 def _variables(formula: Any) -> set[str]:

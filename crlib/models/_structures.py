@@ -61,11 +61,17 @@ def _has_free_factors(model: Structure) -> bool:
 
 
 def likelihood_for(
-    model: Structure, data: LifeData, samples: Records | None = None, stages: int = 1
+    model: Structure,
+    data: LifeData,
+    samples: Records | None = None,
+    stages: int = 1,
+    *,
+    allow_collinear: bool = False,
 ) -> Likelihood:
     """Return a model's likelihood of some data, or of simulated ``samples`` that are like them.
 
-    Free load factors go as far as the records do, and at least to so many ``stages``.
+    Free load factors go as far as the records do, and at least to so many ``stages``. With
+    ``allow_collinear``, the caller must refuse any collinear term that has no proper prior.
     """
     held = contents(data)
     records = held.records() if samples is None else samples
@@ -77,7 +83,9 @@ def likelihood_for(
         import pandas as pd
 
         units = pd.DataFrame() if records.covariates is None else records.covariates
-        design = model._formulas.bind(layout.causes, units, records.count.mean(axis=0))
+        design = model._formulas.bind(
+            layout.causes, units, records.count.mean(axis=0), allow_collinear=allow_collinear
+        )
         if design is not None and records.system is not None:  # to simulate, a row for each system
             design = replace(
                 design, units=units.iloc[np.unique(records.system, return_index=True)[1]]

@@ -3,19 +3,23 @@
 from axe_playwright_python.sync_playwright import Axe
 
 RUN = """async () => {
-  // Most of a page's text is tokens of code. Once one has passed for contrast, so have those in
-  // the same block that are drawn in the same way.
-  const contrast = axe._audit.checks["color-contrast"].evaluate;
-  const passed = new Map();
-  function evaluate(node, ...rest) {
-    if (!node.matches("pre > span") || !axe.commons.dom.isVisibleOnScreen(node)) {
-      return contrast.call(this, node, ...rest);
+  // Contrast is most of the work, and a page has few styles of text. Once some text has passed,
+  // so has any that is drawn in the same way, inside the same kinds of element on the same colours.
+  const contrast = (axe.ownContrast ??= axe._audit.checks["color-contrast"].evaluate);
+  const styles = new Map([[null, ""]]), passed = new Set();
+  function styleOf(node) {
+    if (!styles.has(node)) {
+      const { color, backgroundColor, backgroundImage, opacity, fontSize, fontWeight, textShadow } =
+        getComputedStyle(node);
+      const own = [color, backgroundColor, backgroundImage, opacity, fontSize, fontWeight, textShadow];
+      styles.set(node, [styleOf(node.parentElement), node.tagName, ...own].join());
     }
-    const { color, background, opacity, font, textShadow } = getComputedStyle(node);
-    const look = [color, background, opacity, font, textShadow].join();
-    const looks = passed.get(node.parentNode) ?? new Set();
-    const result = looks.has(look) || contrast.call(this, node, ...rest);
-    if (result) passed.set(node.parentNode, looks.add(look));
+    return styles.get(node);
+  }
+  function evaluate(node, ...rest) {
+    if (passed.has(styleOf(node))) return true;
+    const result = contrast.call(this, node, ...rest);
+    if (result && axe.commons.dom.isVisibleOnScreen(node)) passed.add(styleOf(node));
     return result;
   }
   axe.configure({ checks: [{ id: "color-contrast", evaluate }] });
@@ -35,5 +39,6 @@ RUN = """async () => {
 
 def serious_faults(page):
     """Return each serious or critical rule that a page breaks, with a few of the places."""
-    page.evaluate(Axe().axe_script)
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
     return page.evaluate(RUN)

@@ -196,7 +196,7 @@ FIRST = [
     print_shows_stills,
     notebooks_are_offered,
 ]
-#: These read only the addresses in a page, which are the same on every screen.
-ON_ANY_SCREEN = [links_lead_somewhere, notebooks_are_offered]
+#: Those of them that are made again at another width.
+OF_LAYOUT = [page_does_not_scroll_sideways, sliders_move]
 LAST = [menu_opens, page_is_self_contained, scripts_run]
 CHECKS = [*FIRST, *LAST]

@@ -73,8 +73,7 @@ class Tab:
         if page.url != "about:blank":
             self._forget()
         self._visit = Visit(page, site)
-        page.set_viewport_size(SCREENS[screen])
-        page.emulate_media(media="screen", color_scheme=scheme)
+        self.show_on(screen, scheme)
         page.goto(site + path)
         # Transitions still run, but without laying the page out again for dozens of frames.
         self._devtools.send("Animation.setPlaybackRate", {"playbackRate": 100})
@@ -83,6 +82,11 @@ class Tab:
                 "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }"
             )
         return self._visit
+
+    def show_on(self, screen, scheme):
+        """Change the screen and the colour scheme, without loading the page again."""
+        self._visit.page.set_viewport_size(SCREENS[screen])
+        self._visit.page.emulate_media(media="screen", color_scheme=scheme)
 
     def _forget(self):
         page = self._visit.page

@@ -1,5 +1,7 @@
 """Every check of a page in one visit, since loading it costs more than most of them."""
 
+from playwright.sync_api import expect
+
 from tests.book import checks
 
 # Forget what the earlier checks entered, then unfold and answer everything.
@@ -27,17 +29,21 @@ def is_accessible_in_use(visit):
     checks.is_accessible(visit)
 
 
-def tour(tab, name, screen, scheme, subtests, also=()):
+def tour(tab, name, subtests, also=()):
     """Make each check as a subtest. Each of `also` takes the page and the stem of its name."""
-    visit = tab.visit(f"{name}.html", screen, scheme)
-    assert visit.page.locator("html").get_attribute("data-theme") == scheme
 
-    def make(steps, *arguments):
+    def make(screen, steps, *arguments):
         for step in steps:
-            with subtests.test(step.__name__):
+            with subtests.test(step.__name__, screen=screen):
                 step(*arguments)
 
-    left_out = checks.ON_ANY_SCREEN if screen == "phone" else []
-    make([check for check in checks.FIRST if check not in left_out], visit)
-    make(also, visit.page, name.removeprefix("book/"))
-    make([is_accessible_in_use, *checks.LAST], visit)
+    visit = tab.visit(f"{name}.html", "phone", "light")
+    expect(visit.page.locator("html")).to_have_attribute("data-theme", "light")
+    make("phone", checks.FIRST, visit)
+    make("phone", also, visit.page, name.removeprefix("book/"))
+    make("phone", [is_accessible_in_use, checks.menu_opens], visit)
+
+    visit.page.keyboard.press("Escape")  # closes the menu
+    tab.show_on("desktop", "dark")
+    expect(visit.page.locator("html")).to_have_attribute("data-theme", "dark")
+    make("desktop", [*checks.OF_LAYOUT, is_accessible_in_use, *checks.LAST], visit)

@@ -1,4 +1,4 @@
-"""Every page of the real book on a wide screen, with its sidebars, in the dark scheme."""
+"""Every page of the real book, on a phone in the light scheme and on a desktop in the dark."""
 
 import pytest
 
@@ -15,7 +15,7 @@ BOXES = {
 @pytest.mark.parametrize("name", PAGES)
 def test_page_works_with_no_network(tab, name, subtests):
     also = [check for check, pages in BOXES.items() if name.removeprefix("book/") in pages]
-    tour(tab, name, "desktop", "dark", subtests, also)
+    tour(tab, name, subtests, also)
 
 
 def test_every_page_with_boxes_is_visited():

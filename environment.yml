@@ -3,7 +3,7 @@ name: crlib
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.16  # those for which every version in constraints.txt has a wheel
   - pip
   - pip:
       - --constraint constraints.txt

@@ -1,10 +1,14 @@
-"""Build, print, test or open the book. Needs only Python 3.11 or newer; makes its own .venv."""
+"""Build, print, test or open the book. Needs only Python 3.11 or newer.
+
+It makes its own .venv, unless it is run in a conda environment made from environment.yml.
+"""
 
 import argparse
 import contextlib
 import functools
 import hashlib
 import http.server
+import importlib.metadata
 import os
 import shutil
 import subprocess
@@ -20,6 +24,7 @@ if sys.version_info < (3, 11):  # noqa: UP036
     )
 
 ROOT = Path(__file__).resolve().parent
+SUPPORTED = "3.11 to 3.15"
 REQUIREMENTS = ("pyproject.toml", "constraints.txt")
 BOOK_SOURCES = ("_config.yml", "_toc.yml", "book", "crlib", *REQUIREMENTS)
 
@@ -57,8 +62,71 @@ def starts(python: Path, *arguments: str) -> bool:
         return False
 
 
+def is_conda(prefix: Path) -> bool:
+    """Say whether a folder is a conda environment."""
+    return (prefix / "conda-meta").is_dir()
+
+
+def unmet_requirements(root: Path) -> list[str]:
+    """Return the requirements of `environment.yml` that the running Python does not meet."""
+    import tomllib
+
+    try:
+        from packaging.requirements import Requirement
+    except ImportError:
+        return ["packaging"]
+
+    project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    unmet, wanted = set(), [*project["dependencies"], "crlib[lab,test]"]
+    while wanted:
+        requirement = Requirement(wanted.pop())
+        if requirement.name == "crlib":
+            for extra in requirement.extras:
+                wanted += project["optional-dependencies"][extra]
+            continue
+        try:
+            version = importlib.metadata.version(requirement.name)
+        except importlib.metadata.PackageNotFoundError:
+            version = None
+        if version is None or not requirement.specifier.contains(version, prereleases=True):
+            unmet.add(str(requirement))
+    return sorted(unmet)
+
+
+def conda_is_ready(root: Path) -> bool:
+    """Say whether this is a conda environment with this copy of crlib and all that it needs."""
+    # Isolated, so that crlib is found only as a notebook in another folder would find it.
+    same = "import importlib.util as u, os, sys; "
+    same += "assert os.path.samefile(u.find_spec('crlib').origin, sys.argv[1])"
+    own = str(root / "crlib" / "__init__.py")
+    if not (is_conda(Path(sys.prefix)) and starts(Path(sys.executable), "-I", "-c", same, own)):
+        return False
+    if unmet := unmet_requirements(root):
+        say(
+            f"Using .venv, because this conda environment lacks {', '.join(unmet)}. "
+            "To complete it: conda env update -f environment.yml"
+        )
+    return not unmet
+
+
+def install(python: Path, root: Path) -> bool:
+    """Install the pinned versions, or failing that the newest, and say whether either worked."""
+    pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", ".[dev]"]
+    # Wheels only, since few computers can compile SciPy. The one exception is plain Python.
+    pip += ["--only-binary", ":all:", "--no-binary", "autograd-gamma"]
+    if not call(python, root, *pip, "--constraint", "constraints.txt"):
+        return True
+    say(
+        "Could not install the versions in constraints.txt, which may have no wheels for this "
+        "Python or this computer. Trying the newest that have: the book is not tested with those."
+    )
+    return not call(python, root, *pip)
+
+
 def environment(root: Path) -> Path:
-    """Return the interpreter of the project's environment, making or mending it first."""
+    """Return the active conda environment's interpreter, or else that of `.venv`, made ready."""
+    if conda_is_ready(root):
+        return Path(sys.executable)
     folder = root / ".venv"
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     made, installed = folder / "made-in.txt", folder / "installed.txt"
@@ -82,11 +150,11 @@ def environment(root: Path) -> Path:
     if not holds(installed, wanted):
         say("Installing the packages. The first time, this takes a few minutes.")
         installed.unlink(missing_ok=True)
-        pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-        if call(python, root, *pip, "--constraint", "constraints.txt", "--editable", ".[dev]"):
+        if not install(python, root):
             sys.exit(
                 "Could not install the packages: pip's reason is above. Check the network and run "
-                f"this again; to start afresh, delete {folder} first."
+                f"this again. Every package has a wheel for Python {SUPPORTED}; to start afresh "
+                f"with one of those, delete {folder} and run this with that Python."
             )
         installed.write_text(wanted, encoding="utf-8")
     return python
@@ -99,7 +167,8 @@ def call(python: Path, root: Path, *arguments: str, **paths: Path) -> int:
     """
     variables = dict(os.environ, PYTHONUTF8="1")
     # JUPYTER_PATH puts the environment's kernel ahead of any "python3" kernel of the user's.
-    first = {"PATH": python.parent, "JUPYTER_PATH": python.parent.parent / "share" / "jupyter"}
+    prefix = python.parent if is_conda(python.parent) else python.parent.parent  # as on Windows
+    first = {"PATH": python.parent, "JUPYTER_PATH": prefix / "share" / "jupyter"}
     for name, folder in (first | paths).items():
         variables[name] = os.pathsep.join(filter(None, [str(folder), variables.get(name)]))
     with subprocess.Popen([python, *arguments], cwd=root, env=variables) as process:
@@ -206,7 +275,7 @@ def main(arguments: list[str], root: Path = ROOT) -> int:
     builder.add_argument("--no-serve", action="store_true", help="only build, to _build/html")
     builder.add_argument("--port", type=int, default=8000, help="where to serve (default: 8000)")
     commands.add_parser("pdf", help="build the book and print it, to _build/pdf/book.pdf")
-    commands.add_parser("test", help="run every test; further arguments go to pytest")
+    commands.add_parser("test", help="run the quick tests, or with --all every test, by pytest")
     commands.add_parser("studies", help="rerun the papers' simulation studies, and store them")
     commands.add_parser("bench", help="measure the library's speed beside its peers'; see bench -h")
     commands.add_parser("lab", help="open the chapters in JupyterLab; --source opens their sources")

@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
+from packaging.specifiers import SpecifierSet
 
 import run
 
@@ -41,24 +43,89 @@ def test_life_of_an_environment(root, calls):
     # Interrupted while it was being made, and then the installation fails.
     (root / ".venv").mkdir()
     calls.status = 1
-    with pytest.raises(SystemExit, match="Could not install"):
+    with pytest.raises(SystemExit, match=f"Could not install.*Python {run.SUPPORTED}"):
         run.environment(root)
 
+    calls.clear()
     calls.status = 0
     python = run.environment(root)
     assert run.starts(python, "-c", "import sys; assert sys.prefix != sys.base_prefix")
-    assert len(calls) == 2
+    assert len(calls) == 1
 
     run.environment(root)
-    assert len(calls) == 2
+    assert len(calls) == 1
 
     (root / "constraints.txt").write_text("numpy==2")
     run.environment(root)
-    assert len(calls) == 3
+    assert len(calls) == 2
 
     python.unlink()
     assert run.starts(run.environment(root), "-c", "import pip")
-    assert len(calls) == 4
+    assert len(calls) == 3
+
+
+def test_pins_with_no_wheels_give_way_to_the_newest_and_nothing_is_compiled(
+    root, monkeypatch, capsys
+):
+    tried = []
+
+    def pip(_python, _root, *arguments):
+        tried.append(" ".join(arguments))
+        return "constraints.txt" in arguments
+
+    monkeypatch.setattr(run, "call", pip)
+    assert run.install(Path(sys.executable), root)
+    assert ["constraints.txt" in each for each in tried] == [True, False]
+    assert all("--only-binary :all:" in each for each in tried)
+    assert "not tested with those" in capsys.readouterr().out
+
+
+def test_conda_may_choose_only_a_supported_python():
+    first, last = run.SUPPORTED.split(" to ")
+    python, *_ = yaml.safe_load((run.ROOT / "environment.yml").read_bytes())["dependencies"]
+    allowed = SpecifierSet(python.removeprefix("python"))
+    minors = [f"3.{minor}" for minor in range(30) if f"3.{minor}.1" in allowed]
+    assert (minors[0], minors[-1]) == (first, last)
+
+
+PROJECT = """
+[project]
+dependencies = ["numpy>=2"]
+optional-dependencies = {{ lab = ["crlib[more]"], test = ["pytest"], more = [{more}], dev = ["x"] }}
+"""
+
+
+@pytest.fixture
+def conda(root, monkeypatch):
+    """Pretend that this Python is conda's, with the crlib of `root` installed."""
+    (root / "conda-meta").mkdir()
+    (root / "pyproject.toml").write_text(PROJECT.format(more='"scipy>=1"'))
+    monkeypatch.setattr(sys, "prefix", str(root))
+    monkeypatch.setattr(run, "starts", lambda *_: True)
+
+
+@pytest.mark.usefixtures("conda")
+def test_conda_environment_with_all_it_needs_is_used_as_it_is(root, calls):
+    assert run.environment(root) == Path(sys.executable)
+    assert not calls
+    assert not (root / ".venv").exists()
+
+
+@pytest.mark.usefixtures("conda")
+@pytest.mark.parametrize("lacking", ["scipy>=1000", "not-installed-here"])
+def test_conda_environment_is_told_what_it_lacks(root, capsys, lacking):
+    (root / "pyproject.toml").write_text(PROJECT.format(more=f'"{lacking}"'))
+    assert not run.conda_is_ready(root)
+    assert f"lacks {lacking}. " in capsys.readouterr().out
+
+
+def test_conda_environment_without_this_copy_of_crlib_is_not_used(root, monkeypatch):
+    (root / "crlib").mkdir()
+    (root / "crlib" / "__init__.py").touch()
+    (root / "pyproject.toml").write_text(PROJECT.format(more=""))
+    monkeypatch.setattr(run, "is_conda", lambda _: True)
+    monkeypatch.chdir(root)
+    assert not run.conda_is_ready(root)
 
 
 def test_old_python_is_told_so():
@@ -124,7 +191,7 @@ def test_reader_who_leaves_mid_page_leaves_no_traceback(root, capsys):
 def test_environments_kernel_comes_first(root, monkeypatch, capfd):
     monkeypatch.setenv("JUPYTER_PATH", "elsewhere")
     run.call(Path(sys.executable), root, "-c", "import os; print(os.environ['JUPYTER_PATH'])")
-    own = Path(sys.executable).parents[1] / "share" / "jupyter"
+    own = Path(sys.prefix) / "share" / "jupyter"
     assert capfd.readouterr().out.strip().split(os.pathsep) == [str(own), "elsewhere"]
 
 

@@ -5,6 +5,7 @@ from string import ascii_lowercase
 
 from crlib._errors import doubt
 from crlib._typing import Array
+from crlib.data import _kinds
 from crlib.data._columns import Rows
 from crlib.data._labels import BOTH, SPECIAL, Labels
 from crlib.data._words import alike, meaning, plain
@@ -136,8 +137,9 @@ def _sounds_like(text: str, labels: Labels, company: set[str], censored: list[st
     accounted = censored or not labels.marks.get("censored")  # for the survivors, that is
     if word in ("left", "right") and {"left", "right"} <= company:
         return None if accounted or labels.means(BOTH) else "inspection"  # two sides, or not
-    if word in ("l", "i"):
-        return "inspection" if {"r", "right"} & {*censored} or {"l", "i", "r"} <= company else None
+    if word in ("l", "i", "lc", "ic"):
+        proved = any(map(_kinds.is_right, censored)) or {"l", "i", "r"} <= company
+        return "inspection" if proved or (len(word) > 1 and "rc" in company) else None
     if word in ("s", "c"):
         doubtful = "f" in company or not (accounted or (word == "c" and "a" in company))
         return "survivor" if doubtful and not _lettered(labels.ordinary) else None

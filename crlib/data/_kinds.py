@@ -8,7 +8,11 @@ from crlib.data._words import meaning, plain
 
 #: An exact age is ``TRUSTED`` if the caller has listed its status in ``failed``.
 UNSAID, EXACT, TRUSTED, LEFT, INTERVAL = range(5)
-_CENSORED = r" ?cens(or(ed|ing)?)?"
+
+
+def is_right(word: str) -> bool:
+    """Say whether the label for survivors, in plain words, calls them right-censored."""
+    return bool(re.fullmatch(r"rc|(right|r)( ?cens(or(ed|ing)?)?)?", word))
 
 
 def censoring(labels: Labels) -> dict[str, int]:
@@ -21,16 +25,15 @@ def censoring(labels: Labels) -> dict[str, int]:
     words = {text: plain(text) for text in labels.ordinary if text.casefold() not in declared}
     right = [plain(text) for text in labels.marks["censored"]]
     lettered = "r" in right and "i" in words.values()
-    proved = any(re.fullmatch(f"right|(right|r){_CENSORED}", word) for word in right) or any(
+    proved = any(is_right(word) and word != "r" for word in right) or any(
         meaning(text) == "inspection" and plain(text) != "left" for text in labels.ordinary
     )
-    kinds = {}
-    for text, word in words.items():
-        if meaning(text) == "inspection" and (proved or word != "left"):
-            kinds[text] = LEFT if word.startswith("left") else INTERVAL
-        elif lettered and word in ("l", "i"):
-            kinds[text] = LEFT if word == "l" else INTERVAL
-    return kinds
+    initials = ("l", "i") * lettered + ("lc", "ic") * ("rc" in right)
+    return {
+        text: LEFT if word.startswith("l") else INTERVAL
+        for text, word in words.items()
+        if word in initials or (meaning(text) == "inspection" and (proved or word != "left"))
+    }
 
 
 def holds_no_causes(labels: Labels) -> bool:

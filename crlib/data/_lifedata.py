@@ -20,6 +20,7 @@ from crlib.data._contents import Contents
 from crlib.data._covariates import with_covariates
 from crlib.data._dates import ages
 from crlib.data._labels import SPECIAL, label
+from crlib.data._levels import without_codes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -400,7 +401,7 @@ class LifeData:
     def covariates(self) -> pd.DataFrame | None:
         """A copy of the covariates, with a row for each record, or None if there are none."""
         table = self._contents.covariates
-        return None if table is None else table.copy()
+        return None if table is None else without_codes(table)
 
     @property
     def cause(self) -> Array:
@@ -442,7 +443,7 @@ class LifeData:
         others = {"after": held.after, "cutoff": held.cutoff, "system": held.system}
         frame = pd.DataFrame(table | {name: x for name, x in others.items() if x is not None})
         if held.covariates is not None:
-            for name, values in held.covariates.reset_index(drop=True).items():
+            for name, values in without_codes(held.covariates).reset_index(drop=True).items():
                 heading = str(name)
                 while heading in frame or (heading != name and heading in held.covariates):
                     heading += "_"

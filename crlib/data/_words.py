@@ -3,6 +3,7 @@
 These lists prompt questions. Only `_kinds` lets them decide how a record is read.
 """
 
+import html
 import re
 import unicodedata
 from functools import lru_cache
@@ -17,7 +18,7 @@ _MEANINGS = {
         r"|end of (test|study)|(test|study) end(ed)?|no|false|0+( 0+)?"
         r"|zensiert|lauft|in betrieb|intakt|censur(e|ee|ad[oa]|ato)|en servic(e|io)|funcionando"
     ),
-    "inspection": r"(left|interval) ?(cens(or(ed|ing)?)?)?",
+    "inspection": r"(left|interval)( ?cens(or(ed|ing)?)?)?|(l|i|int) ?cens(or(ed|ing)?)?",
     "missing": r"|n ?a|nan|nat|null|nil|none|missing|unk|masked|not (known|found|recorded)|tbd",
     "failure": (
         r"f|fail(ed|ures?)?|exact|uncensored|event|dead|died|broken?|yes|true"
@@ -31,6 +32,11 @@ def plain(name: str) -> str:
     """Return a label's words, without case, accents or punctuation."""
     letters = unicodedata.normalize("NFKD", name.casefold())
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters)))
+
+
+def without_markup(name: str) -> str:
+    """Return a label without the HTML or the terminal's colours that pasting can leave in it."""
+    return html.unescape(re.sub(r"</?[a-z][^<>]*>|\x1b\[[\d;]*m", "", name))
 
 
 @lru_cache(1024)
@@ -54,7 +60,8 @@ def alike(a: str, b: str) -> bool:
 @lru_cache(1024)
 def _spelling(name: str) -> tuple[list[str], str, set[str]]:
     """Return a label's numbers and signs, its letters, and those with any one left out."""
+    name = without_markup(name)
     words = plain(name)
     places = [k for word in re.finditer(r"[a-z]{5,}", words) for k in range(*word.span())]
     slips = {(words[:k] + words[k + 1 :]).replace(" ", "") for k in [*places, len(words)]}
-    return re.findall(r"\d+|\+|^-", name), words.replace(" ", ""), slips
+    return re.findall(r"\d+|[+<>≤≥]|^-|-$", name), words.replace(" ", ""), slips

@@ -46,6 +46,12 @@ class Model(Structure):
         ------
         EstimationError
             If the likelihood has no maximum, or the model cannot have produced the data.
+
+        Warns
+        -----
+        DataWarning
+            If part of a formula has no effect or looks like arithmetic, if a covariate's values are
+            doubtful, or if the answers depend on where a term's 0 is.
         """
         return fit(self, data)
 
@@ -145,9 +151,13 @@ class IndependentRisks(SeparateRisks, Model):
     formula : str, or a mapping from some causes to one each, optional
         Such as ``"age + sex"`` or ``"np.log(volts) * lot"``, in the notation of ``formulaic``. A
         column of text is a category, whose first level is the reference; ``C(lot)`` makes one of
-        numbers. A formula is run as Python code, and can call your own functions.
+        numbers. Arithmetic goes inside ``I(...)``, as in ``"I(1 / kelvin)"``, because ``/``, ``-``,
+        ``*`` and ``**`` outside it combine terms. A formula is run as Python code, and can call
+        your own functions. It may make at most 200 terms.
     effect : {"hazard", "time"}
-        Proportional hazards, or accelerated life. For a Weibull they are the same model.
+        Proportional hazards, or accelerated life. For a Weibull they are the same model. A
+        lognormal or a log-logistic should have ``"time"``, or the answers depend on where each
+        term's 0 is.
 
     Examples
     --------

@@ -17,7 +17,8 @@ from crlib.data._contents import Contents
 from crlib.data._labels import label
 from crlib.data._records import Records
 from crlib.models._alike import last_stage
-from crlib.models._design import Design, Terms
+from crlib.models._design import Design
+from crlib.models._terms import Terms
 
 
 @dataclass(frozen=True)

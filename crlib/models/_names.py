@@ -10,6 +10,7 @@ import numpy as np
 from crlib.data._labels import BOTH
 from crlib.models._estimands import Estimand, Parameter, ratios
 from crlib.models._layout import Layout
+from crlib.models._origin import tied_to_origin
 from crlib.models._point import Point
 from crlib.models._quantities import Derived, Hazard, Life, MeanLife, Scale, Unit
 
@@ -82,14 +83,9 @@ def origin_notes(layout: Layout, unit: Unit | None) -> list[str]:
         "Rates are those of a unit whose terms are all 0, and "
         + (f"scales are for {unit}." if unit else "so are scales. For another, use given(...).")
     ]
-    for block in layout.blocks:
-        family = block.family
-        # A Gompertz is closed under a change of clock too, unless its shape is shared or fixed.
-        stretches = family.signed and family.free_shape and len(block.members) == 1
-        on_clock = family.rate_sets_pace or stretches
-        if not (on_clock if design.on_time else family.proportional):
-            notes.append(
-                f"Only that unit's life is {block.baseline!r}, so the answers depend on where each "
-                f"term's 0 is. With effect={'hazard' if design.on_time else 'time'!r} they may not."
-            )
+    notes += [
+        f"Only that unit's life is {block.baseline!r}, so the answers depend on where each "
+        f"term's 0 is. With effect={'hazard' if design.on_time else 'time'!r} they may not."
+        for block in tied_to_origin(layout)
+    ]
     return list(dict.fromkeys(notes))

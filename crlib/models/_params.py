@@ -11,10 +11,10 @@ import numpy as np
 from crlib import _checks
 from crlib._logspace import quiet
 from crlib.data._labels import label
-from crlib.models._design import GIVE_UNITS
 from crlib.models._estimands import LOGIT, all_nan, as_number, parameters
 from crlib.models._layout import Layout
 from crlib.models._point import Point
+from crlib.models._terms import GIVE_UNITS
 
 
 class Params(Mapping[str, float]):
@@ -26,6 +26,7 @@ class Params(Mapping[str, float]):
         self._values = {name: x for name, x in values.items() if not all_nan(x)}
         #: The units that fixed the levels of any categories, which ``model.at`` needs again.
         self.units = None if point.layout.design is None else point.layout.design.units
+        self.count = None if point.layout.design is None else point.layout.design.count
 
     def __getitem__(self, name: str) -> float:
         if name not in self._values:

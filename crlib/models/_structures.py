@@ -7,8 +7,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from crlib import _checks
 from crlib._errors import EstimationError
 from crlib._typing import Array
@@ -22,6 +20,7 @@ from crlib.models._alike import last_stage
 from crlib.models._block_likelihood import likelihood_of
 from crlib.models._design import Formulas
 from crlib.models._layout import Layout
+from crlib.models._origin import question_origin
 from crlib.models._params import Params, flatten, named_causes, point_at
 from crlib.models._point import Point
 from crlib.models._samples import Likelihood
@@ -80,17 +79,12 @@ def likelihood_for(
     if _has_free_factors(model):
         layout = replace(layout, stages=max(last_stage(records), stages))
     if model._formulas:
-        import pandas as pd
-
-        units = pd.DataFrame() if records.covariates is None else records.covariates
-        design = model._formulas.bind(
-            layout.causes, units, records.count.mean(axis=0), allow_collinear=allow_collinear
+        design = model._formulas.bind_to_records(
+            layout.causes, records, warn=samples is None, allow_collinear=allow_collinear
         )
-        if design is not None and records.system is not None:  # to simulate, a row for each system
-            design = replace(
-                design, units=units.iloc[np.unique(records.system, return_index=True)[1]]
-            )
         layout = replace(layout, design=design)
+        if samples is None:
+            question_origin(layout)
     return likelihood_of(layout, records)
 
 
@@ -114,9 +108,12 @@ def point_for(
         later = {name for name in values if name.startswith("load_factor[")} - {"load_factor[1]"}
         layout = replace(layout, stages=1 + len(later))
     if model._formulas:
+        count = None
         if units is None and isinstance(params, Params):
-            units = params.units
-        layout = replace(layout, design=model._formulas.bind(layout.causes, units, None))
+            units, count = params.units, params.count
+        # The model that these parameters came from has given any warning.
+        design = model._formulas.bind(layout.causes, units, count, warn=count is None)
+        layout = replace(layout, design=design)
     elif units is not None:
         raise ValueError("This model has no formula, so it has no use for covariates.")
     return point_at(layout, values)

@@ -14,7 +14,7 @@ from crlib._progress import Progress
 from crlib.data._columns import Rows
 from crlib.data._labels import listed
 from crlib.reading import _cells, _numbers, _runs
-from crlib.reading._covariates import holds_numbers
+from crlib.reading._covariates import as_labels, as_numbers, holds_numbers
 from crlib.reading._durations import in_unit
 from crlib.reading._footers import question_footers
 from crlib.reading._found_columns import FoundColumns, extract
@@ -92,7 +92,7 @@ def frame(
         every = _numbers.numbers(measured | typed, rows, how.decimal, table.raw.delimiter)
         figures = {name: every[name] for name in numbers}
         texts = {name: _cells.labels(table.cells[name], spellings) for name in labels}
-        groups = {name: _cells.labels(cells) for name, cells in others.items() if name not in every}
+        groups = {name: as_labels(cells) for name, cells in others.items() if name not in every}
     ages, uses = np.unique([figures[name] for name in bounds], return_counts=True)
     question_footers(table, figures, texts, keep, set(ages[(uses > 1) & np.isfinite(ages)]))
     _question_merged(table, numbers, keep, rows)
@@ -102,7 +102,8 @@ def frame(
     for name in dates:
         tidied = [_cells.tidy(c) or None if isinstance(c, str) else c for c in table.cells[name]]
         result[name] = np.array(tidied, dtype=object)
-    found = every | {name: [t or None for t in each] for name, each in groups.items()} | kept
+    found: dict[str, Any] = {n: as_numbers(cells, every[n]) for n, cells in measured.items()}
+    found |= {name: [t or None for t in each] for name, each in groups.items()} | kept
     return result, pd.DataFrame({name: found[name] for name in covariates}, index), table.unused
 
 

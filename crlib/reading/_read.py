@@ -94,7 +94,8 @@ def read(
         Columns for a model's formula, which keep the names that you give here. A column is
         numeric if every filled cell is a number, and otherwise holds labels. An empty cell is
         missing, and so is "N/A" or a dash among numbers. Any other word among mostly numbers is
-        refused. A DataFrame's numbers and categories keep their type.
+        refused. A DataFrame's numbers and categories keep their type. TRUE and FALSE become the
+        labels "1" and "0". Codes such as AA and Aa stay apart, as 1.1 and 1.10 do in ``C(...)``.
     unit : {"years", "months", "weeks", "days", "hours"}, optional
         Needed only if ages are durations, such as Excel's ``[h]:mm`` or the text ``1204:30``,
         which is hours and minutes. They become numbers in this unit.

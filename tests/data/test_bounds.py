@@ -72,6 +72,8 @@ def test_impossible_records(options, message):
         ("left-censored,F,S", {"censored": "S"}, [0, NAN, NAN]),
         ("Left,Interval,S", {"censored": "S", "after": [None, 3, None]}, [0, 3, NAN]),
         ("L,I,R", {"censored": "R", "after": [2, 3, 6]}, [0, 3, NAN]),
+        ("LC,IC,RC", {"censored": "RC", "after": [2, 3, 6]}, [0, 3, NAN]),
+        ("L-cens,int. cens.,S", {"censored": "S", "after": [2, 3, 6]}, [0, 3, NAN]),
         ("Failure,Interval,Right", {"failed": "Failure", "after": [1, 3, 6]}, [NAN, 3, NAN]),
         ("Left,F,Right", {"after": [0, 3, 6]}, [0, 3, NAN]),
         ("left,F,F", {"censored": "left"}, [NAN, 0, 0]),

@@ -134,6 +134,10 @@ def test_a_named_label_that_never_occurs(make, argument, given):
         (["Exact", "Interval", "Right"], "Right"),
         (["Exact", "Interval"], "Interval"),
         (["F", "L", "I", "R"], "R"),
+        (["LC", "RC"], "RC"),
+        (["F", "IC", "R"], "R"),
+        (["F", "LC", "RC"], "censored"),
+        (["F", "l.cens", "censored"], "censored"),
     ],
     ids=str,
 )
@@ -143,6 +147,7 @@ def test_kinds_of_censoring_are_neither_causes_nor_survivors(make, cause, censor
 
 
 def test_left_may_mean_what_it_says():
+    assert from_lists(["IC", "LC", "censored"]).causes == ("IC", "LC")
     assert from_file(["Left", "Right"], causes=["Left", "Right"]).causes == ("Left", "Right")
     assert from_lists(["left", "right", "both"]).causes == ("left", "right", "both")
     assert from_file(["died", "left"], censored="left").counts == {"died": 1, "censored": 1}

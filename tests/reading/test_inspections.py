@@ -111,8 +111,6 @@ def test_covariates():
     expected |= {"in": [0.0, 1, 0, 0], "Good": [1.0, 1, 2, 2]}
     index = pd.Index([4, 5, 6, 7], name="row")
     pd.testing.assert_frame_equal(data.covariates, pd.DataFrame(expected, index))
-    with pytest.warns(cr.DataWarning, match="'NA', which is read as a label, in row 3"):
-        read("good,found,x|1,2,EU|1,3,NA", covariates="x")
 
 
 def test_covariates_from_a_frame_and_a_workbook():

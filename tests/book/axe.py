@@ -6,12 +6,15 @@ RUN = """async () => {
   // Contrast is most of the work, and a page has few styles of text. Once some text has passed,
   // so has any that is drawn in the same way, inside the same kinds of element on the same colours.
   const contrast = (axe.ownContrast ??= axe._audit.checks["color-contrast"].evaluate);
+  const DRAWN = [
+    "color", "backgroundColor", "backgroundImage", "opacity",
+    "fontSize", "fontWeight", "textShadow",
+  ];
   const styles = new Map([[null, ""]]), passed = new Set();
   function styleOf(node) {
     if (!styles.has(node)) {
-      const { color, backgroundColor, backgroundImage, opacity, fontSize, fontWeight, textShadow } =
-        getComputedStyle(node);
-      const own = [color, backgroundColor, backgroundImage, opacity, fontSize, fontWeight, textShadow];
+      const style = getComputedStyle(node);
+      const own = DRAWN.map((name) => style[name]);
       styles.set(node, [styleOf(node.parentElement), node.tagName, ...own].join());
     }
     return styles.get(node);

@@ -34,6 +34,7 @@ SOLUTION = "document.querySelector('.solution')"
 WIDGET = '<script type="application/vnd.jupyter.widget-view+json">{}</script>'
 BLACK, FAINT = (f"<span style='color:{colour}'>token </span>" for colour in ("#000", "#ccc"))
 ON_BLACK = f"<pre style='background:#111'>{BLACK}</pre>"
+PLAIN_ON_BLACK = "<div><p>Words</p></div><div style='background:#111'><p>Words</p></div>"
 FAULTS = [
     (checks.maths_is_typeset, "raw TeX", add(r"<p>\alpha</p>")),
     (checks.maths_is_typeset, "raw TeX", add("<p>when $n = 3$.</p>")),
@@ -59,6 +60,7 @@ FAULTS = [
     (checks.is_accessible, "color-contrast", add("<p style='color:#ccc'>Faint words</p>")),
     (checks.is_accessible, "color-contrast", add(f"<pre>{BLACK}{FAINT}</pre>")),
     (checks.is_accessible, "color-contrast", add(f"<pre>{BLACK}</pre>{ON_BLACK}")),
+    (checks.is_accessible, "color-contrast", add(PLAIN_ON_BLACK)),
     (checks.is_accessible, "label", add("<input>")),
     (checks.notebooks_are_offered, "nothing to download", f"{DOWNLOAD}.closest('ul').remove()"),
     (checks.notebooks_are_offered, "download is missing", f"{DOWNLOAD}.href = 'gone.ipynb'"),

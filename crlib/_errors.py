@@ -42,6 +42,11 @@ def callers_frame() -> tuple[FrameType | None, int]:
     return frame, level
 
 
+def warn(message: str, category: type[Warning] = RuntimeWarning) -> None:
+    """Give a warning that points at the caller's own line, however deep we are."""
+    warnings.warn(message, category, stacklevel=callers_frame()[1])
+
+
 def doubt(message: str) -> None:
-    """Give a `DataWarning` that points at the caller's own line, however deep we are."""
-    warnings.warn(message, DataWarning, stacklevel=callers_frame()[1])
+    """Give a `DataWarning`."""
+    warn(message, DataWarning)

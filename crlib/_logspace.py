@@ -92,20 +92,34 @@ def solve_log_age(
     """Return log t at which log H(t) reaches ``target``, or infinity if it never does.
 
     Newton's method in log t, which falls back on bisection when it is slow or leaves the bracket.
+    It turns back from ages at which H is NaN, and gives NaN if the answer is among them.
     """
     miss = log_cumulative(np.asarray(1.0)) - target
-    x = np.zeros(miss.shape)
-    low, high = x - _LOG_AGE_LIMIT, x + _LOG_AGE_LIMIT
-    step = high - low
+    start = np.zeros(miss.shape)
+    for other in (-2, 2, -4, 4, -8, 8, -12, 12, -16, 16, -24, 24):
+        if not np.isnan(miss).any():
+            break
+        start = np.where(np.isnan(miss), other, start)
+        miss = log_cumulative(np.exp(start)) - target
+    x, low, high = start, 0 * start - _LOG_AGE_LIMIT, 0 * start + _LOG_AGE_LIMIT
+    step, lost, undefined = high - low, np.isnan(miss), start + np.inf
     for _ in range(200):
-        low, high = np.where(miss < 0, x, low), np.where(miss < 0, high, x)
+        below = miss < 0
+        if (broken := np.isnan(miss)).any():
+            below, undefined = np.where(broken, x < start, below), np.where(broken, x, undefined)
+        low, high = np.where(below, x, low), np.where(below, high, x)
         newton = -miss * np.exp(miss + target - x - log_hazard(np.exp(x)))
         usable = (low <= x + newton) & (x + newton <= high) & (np.abs(newton) < 0.7 * np.abs(step))
-        step = np.where(usable | (np.abs(miss) < 1e-9), newton, (low + high) / 2 - x)
+        close = np.abs(miss) < 1e-9
+        step = np.where(usable, newton, np.where(close, 0.0, (low + high) / 2 - x))
         x = np.clip(x + step, low, high)
-        if not np.any(np.abs(step) > 1e-8):
+        # Near the end of a bounded support, a very short step can still change H a great deal.
+        steep = (np.abs(miss) > 1e-4) & (np.abs(x) < _LOG_AGE_LIMIT - 1)
+        if not np.any(~lost & (np.abs(step) > np.where(steep, 1e-16 * (1 + np.abs(x)), 1e-8))):
             break
         miss = log_cumulative(np.exp(x)) - target
+    x = np.where(miss == np.inf, low, x)
+    x = np.where(lost | (~(np.abs(miss) < 1e-4) & (np.abs(x - undefined) < 1e-7)), np.nan, x)
     return np.where(np.abs(x) > _LOG_AGE_LIMIT - 1, x * np.inf, x)
 
 

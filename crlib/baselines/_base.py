@@ -1,14 +1,13 @@
 """What every baseline has, given its hazard and cumulative hazard."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from crlib import _checks
-from crlib._logspace import log_difference, quiet, solve_log_age, solve_rising
+from crlib._logspace import log_difference, quiet, solve_log_age
 from crlib._typing import Array, Number
 
 
@@ -30,6 +29,11 @@ class Baseline(ABC):
     simulation then works with it. Both are asked for on the log scale because a search visits
     shapes at which the hazard itself would overflow.
 
+    A model checks the class when it first uses it. It raises `ValueError` if the hazard is not the
+    derivative of :math:`H`, or if ``rate_multiplies`` is untrue. Where a formula gives NaN or
+    overflows, any result that depends on it raises `EstimationError` with the arguments of that
+    call.
+
     Parameters
     ----------
     shape : float, optional
@@ -39,7 +43,7 @@ class Baseline(ABC):
     ----------
     shape_domain : {None, "positive", "real"}
         ``None`` if there is no shape; ``"positive"`` for a shape like Weibull's; ``"real"`` for
-        one of either sign, measured per unit of time, like Gompertz's.
+        one of either sign, like Gompertz's. Either may have units, as a Lomax's scale does.
     rate_multiplies : {None, "hazard", "clock"}
         ``"hazard"`` if :math:`H(t)` is the rate times a function of age, which gives fits and
         posteriors closed forms. ``"clock"`` if it depends only on the rate times the age. A class
@@ -64,6 +68,7 @@ class Baseline(ABC):
     rate_multiplies: ClassVar[Literal["hazard", "clock"] | None] = None
     #: The log of H at the age that is called the scale, if summaries should show that age.
     _log_cumulative_at_scale: ClassVar[float | None] = None
+    _shape: float | None = None  # for a subclass whose constructor does not call this one
 
     def __init__(self, shape: float | None = None) -> None:
         self._shape = None if shape is None else self._valid_shape(shape)
@@ -109,13 +114,15 @@ class Baseline(ABC):
         It is :math:`f(t) = h(t)\,S(t)`.
         """
         survival = self.survival(t, rate, shape)
-        return np.where(survival > 0, self.hazard(t, rate, shape) * survival, 0.0)[()]
+        return np.where(survival == 0, 0.0, self.hazard(t, rate, shape) * survival)[()]
 
     def _log_exposure(self, entry: Array, time: Array, log_rate: Array, shape: Array) -> Array:
-        """Return log(H(time) − H(entry))."""
+        """Return log(H(time) − H(entry)), or NaN if H falls or is already infinite at entry."""
         total = self.log_cumulative_hazard(time, log_rate, shape)
         unseen = np.where(entry > 0, self.log_cumulative_hazard(entry, log_rate, shape), -np.inf)
-        return np.where(unseen < total, log_difference(total, unseen), -np.inf)
+        # H may fall by a rounding error, which is absolute if H is computed from the survival.
+        unchanged = (unseen >= total) & (unseen <= np.maximum(total + 1e-6, -27)) & (total < np.inf)
+        return np.where(unchanged | (entry == time), -np.inf, log_difference(total, unseen))
 
     def _log_age(self, log_cumulative: Array, log_rate: Array, shape: Array) -> Array:
         """Invert H: return log t, which is infinite if H never gets that high."""
@@ -133,130 +140,19 @@ class Baseline(ABC):
         """Return the log of the mean life, if it has a closed form."""
         return None
 
-    @property
-    def _free_shape(self) -> bool:
-        return self.shape_domain is not None and self._shape is None
-
-    @property
-    def _idle_shape(self) -> Array:
-        """The shape to pass along when none is being estimated."""
-        return np.asarray(1.0 if self._shape is None else self._shape)
-
-    def _valid_shape(self, shape: object, name: str = "shape") -> float:
+    def _valid_shape(self, shape: object) -> float:
         if self.shape_domain is None:
             raise ValueError(f"{type(self).__name__} has no shape.")
         check = _checks.positive if self.shape_domain == "positive" else _checks.number
-        return check(shape, name)
+        return check(shape, "shape")
 
     def _arguments(self, rate: float, shape: float | None) -> tuple[Array, Array]:
         log_rate = np.asarray(np.log(_checks.positive(rate, "rate")))
-        if shape is None and not self._free_shape:
-            return log_rate, self._idle_shape
+        if shape is None and (self.shape_domain is None or self._shape is not None):
+            return log_rate, np.asarray(1.0 if self._shape is None else self._shape)
         if self._shape is not None and shape != self._shape:
             raise ValueError(f"The shape of {self!r} is fixed, so it cannot be {shape!r}.")
         return log_rate, np.asarray(self._valid_shape(shape))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({'' if self._shape is None else f'shape={self._shape:g}'})"
-
-
-class Family:
-    """A baseline as the rest of the library uses it, with whichever shortcuts hold for it.
-
-    ``ages`` are those of any data, at which to try a baseline that declares nothing.
-    """
-
-    def __init__(self, baseline: Baseline, ages: Array | None = None) -> None:
-        self.baseline, self.signed = baseline, baseline.shape_domain == "real"
-        self.free_shape, self.idle_shape = baseline._free_shape, baseline._idle_shape
-        declared = self._own("rate_multiplies")
-        if declared is not None:
-            _checks.choice(declared, "rate_multiplies", ("hazard", "clock"))
-        self.proportional, self._on_clock, self._sign = declared == "hazard", declared == "clock", 1
-        if declared is None:
-            self._probe(ages)
-        self.log_cumulative_at_scale: float | None = self._own("_log_cumulative_at_scale")
-        self._log_exposure: Callable[..., Array] = self._own("_log_exposure")
-        self._log_age: Callable[..., Array] = self._own("_log_age")
-        self._time_power: Callable[..., Number | None] = self._own("_time_power")
-        self._log_mean: Callable[..., Array | None] = self._own("_log_mean")
-
-    def _own(self, name: str) -> Any:
-        """Return a member, unless it was written for a hazard that a subclass has replaced."""
-        for kind in type(self.baseline).__mro__:
-            if name in vars(kind):
-                return getattr(kind, name)
-            if "log_cumulative_hazard" in vars(kind):
-                break
-        return getattr(Baseline, name)
-
-    @quiet
-    def _probe(self, ages: Array | None) -> None:
-        """Find whether the rate only multiplies the hazard, and whether it raises it at all."""
-        t, log_rate = np.geomspace(1e-12, 1e12, 97), np.array([[-1.3], [0.0], [2.1]])
-        if ages is not None and ages.size:
-            t = np.r_[t, np.linspace(ages.min(), ages.max(), 31)]
-        shape = np.asarray(0.8 / t[-1] if self.signed else 0.8)
-        logs = self.baseline.log_cumulative_hazard(
-            t, log_rate, shape if self.free_shape else self.idle_shape
-        )
-        logs = np.broadcast_to(logs, (3, len(t)))
-        unit = (logs - log_rate)[:, (np.abs(logs) < 600).all(axis=0)]
-        self.proportional = bool(unit.size and np.allclose(unit, unit[0], rtol=1e-10, atol=1e-10))
-        self._sign = -1 if np.sum(logs[2] < logs[0]) > np.sum(logs[2] > logs[0]) else 1
-
-    def same_as(self, other: "Family") -> bool:
-        """Say whether two baselines are the same curve at every rate."""
-        ours, theirs = vars(self.baseline), vars(other.baseline)
-        alike = type(self.baseline) is type(other.baseline) and ours.keys() == theirs.keys()
-        return alike and all(
-            x is theirs[n] or np.array_equal(x, theirs[n]) for n, x in ours.items()
-        )
-
-    def valid_shape(self, shape: object, name: str) -> float:
-        """Return a shape that the user gave, if this family can have it."""
-        return self.baseline._valid_shape(shape, name)
-
-    def log_exposure(self, entry: Array, time: Array, log_rate: Array, shape: Array) -> Array:
-        """Return log(H(time) − H(entry))."""
-        return self._log_exposure(self.baseline, entry, time, log_rate, shape)
-
-    def log_age(self, log_cumulative: Array, log_rate: Array, shape: Array) -> Array:
-        """Invert H: return log t, which is infinite if H never gets that high."""
-        return self._log_age(self.baseline, log_cumulative, log_rate, shape)
-
-    def time_power(self, shape: Array) -> Number | None:
-        """Return p such that a clock c times as fast is a rate c^p times as large, if any."""
-        return 1.0 if self._on_clock else self._time_power(self.baseline, shape)
-
-    @property
-    def rate_sets_pace(self) -> bool:
-        """Whether a faster clock is the same as a larger rate."""
-        return self.time_power(self.idle_shape) is not None
-
-    def log_mean(self, log_rate: Array, shape: Array) -> Array | None:
-        """Return the log of the mean life, if it has a closed form."""
-        return self._log_mean(self.baseline, log_rate, shape)
-
-    def log_rate_for(self, level: Array, age: Array, shape: Array) -> Array:
-        """Return the log rate at which log H(age) is ``level``. That level is free of units."""
-        zero, curve = np.zeros(()), self.baseline.log_cumulative_hazard
-        if self.proportional:
-            return np.asarray(level - curve(age, zero, shape))
-        none = np.isneginf(level)
-        level = np.where(none, 0.0, level)
-        if self._on_clock:
-            log_rate = self.log_age(level, zero, shape) - np.log(age)
-        else:
-            sign = self._sign
-            log_rate = sign * solve_rising(
-                lambda x: curve(age, sign * x, shape) - level, -np.log(age)
-            )
-        return np.where(none, -np.inf, log_rate)
-
-    def log_rate_slope(self, level: Array, age: Array, shape: Array) -> Array:
-        """Return the log of the size of the derivative of `log_rate_for` by the level."""
-        if self.proportional:
-            return np.zeros(())
-        up, down = (self.log_rate_for(level + step, age, shape) for step in (1e-4, -1e-4))
-        return np.asarray(np.log(np.abs(up - down) / 2e-4))

@@ -15,7 +15,7 @@ from crlib._logspace import quiet
 from crlib._tables import to_html
 from crlib._typing import Array, Seed
 from crlib.baselines import Exponential, Gompertz, Weibull
-from crlib.baselines._base import Family
+from crlib.baselines._family import Family
 from crlib.data import LifeData
 from crlib.data._lifedata import as_lifedata, contents
 from crlib.data._records import Records

@@ -71,10 +71,12 @@ def shape_axes(likelihood: Likelihood, b: int) -> list[Axis]:
     """Return a block's load factor and shape, if it has them."""
     block = likelihood.layout.blocks[b]
     axes = [Axis("load", "load_factor")] if likelihood.layout.power_trend else []
+    power = block.family.shape_units
     if block.family.free_shape and block.family.signed:
-        axes.append(Axis("shape", block.shape_name, 1 / likelihood.horizon, -np.inf))
+        axes.append(Axis("shape", block.shape_name, 1 / likelihood.horizon**-power, -np.inf))
     elif block.family.free_shape:
-        axes.append(Axis("shape", block.shape_name))
+        scale = likelihood.typical_age(block.members[0]) ** power if power else 1.0
+        axes.append(Axis("shape", block.shape_name, scale))
     return axes
 
 

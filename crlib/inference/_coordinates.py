@@ -208,7 +208,7 @@ class Coordinates:
                 paces = [unit.paces[k] for k in block.members if k in self.effects_at]
                 shape = shape * np.exp(sum(paces) / max(len(paces), 1))
             for axis, i in zip(self.axes[b], at, strict=False):
-                own = np.log(shape) if axis.low == 0 else np.arcsinh(shape / axis.scale)
+                own = (np.log if axis.low == 0 else np.arcsinh)(shape / axis.scale)
                 w[..., i] = own if axis.role == "shape" else point.log_load
         for k, i in self.level_at.items():
             w[..., i] = self._level(unit, k)

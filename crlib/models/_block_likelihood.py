@@ -82,7 +82,7 @@ class BlockLikelihood(Likelihood):
             if self.truncated:
                 logs = family.log_exposure(self.entry[..., piece], time, rate, form)
             else:
-                logs = family.baseline.log_cumulative_hazard(time, rate, form)
+                logs = family.log_cumulative(time, rate, form)
             if self.stage is not None and log_load is not None:
                 boost = self.stage[..., piece] * log_load[..., None]
                 if crossed:
@@ -103,12 +103,14 @@ class BlockLikelihood(Likelihood):
 
     def log_hazards(self, b: int, log_rate: Number, shape: Array, log_load: Array | None) -> Array:
         """Return the sum of log h over a block's failures."""
-        baseline, tally = self.layout.blocks[b].baseline, self.block_tallies[b]
+        family, tally = self.layout.blocks[b].family, self.block_tallies[b]
         rate, form = np.asarray(log_rate)[..., None], shape[..., None]
-        total = sum(
-            _weighted(baseline.log_hazard(self.time[..., piece], rate, form), tally[..., piece])
-            for piece in self._pieces(log_rate, shape)
-        )
+        total = np.zeros(())
+        for piece in self._pieces(log_rate, shape):
+            time, failed = self.time[..., piece], tally[..., piece]
+            if self.single:
+                time, failed = time[failed > 0], failed[failed > 0]
+            total = total + _weighted(family.log_hazard(time, rate, form), failed)
         if self.stage is not None and log_load is not None:
             total = total + (self.stage * tally).sum(axis=-1) * log_load
         return np.asarray(total)

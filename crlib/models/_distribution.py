@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crlib import _checks
-from crlib._errors import EstimationError
+from crlib._errors import EstimationError, warn
 from crlib._logspace import log_sum, quiet
 from crlib._typing import Array, Seed
+from crlib.baselines._guard import breakdown, computed
 from crlib.data import LifeData
 from crlib.data._columns import aligned
 from crlib.data._labels import BOTH
@@ -113,6 +114,10 @@ class Distribution:
     def _index(self, cause: Any) -> int | None:
         return self._point.layout.optional_index(cause)
 
+    def _curve(self, what: str, log_curve: Callable[[Point], Array]) -> Array:
+        """Return a curve from its log, unless a user's formula breaks down on it."""
+        return np.exp(computed(what, lambda: log_curve(self._own)))
+
     @quiet
     def value(self, quantity: Wanted) -> float:
         """Return a parameter by name, or a quantity such as ``cr.Life(0.10)``.
@@ -123,6 +128,7 @@ class Distribution:
         estimand = resolve(quantity, self)
         value: float = as_number(estimand.value(self._point))
         if all_nan(value):
+            computed(str(estimand), lambda: estimand.value(self._point))
             reason = "" if callable(quantity) else ", because that cause's rate is 0"
             raise EstimationError(f"{estimand} has no value{reason}.")
         return value
@@ -130,18 +136,25 @@ class Distribution:
     @quiet
     def hazard(self, t: ArrayLike, cause: Any = None) -> Array:
         """Return the hazard at ages ``t``: of one cause, or by default of all together."""
-        return np.exp(self._own.log_hazard(_checks.ages(t), self._index(cause)))
+        ages, k = _checks.ages(t), self._index(cause)
+        logs = self._own.log_hazard(ages, k)
+        if (lost := np.isnan(logs) & (ages < np.inf)).any():  # a plot can do without those ages
+            at = np.where(lost, ages, 0.0)
+            if reason := breakdown(lambda: self._own.log_hazard(at, k)):
+                warn(f"The hazard is NaN at some ages. {reason}")
+        return np.exp(logs)
 
     @quiet
     def cumulative_hazard(self, t: ArrayLike, cause: Any = None) -> Array:
         """Return the integral of `hazard` from 0 to ``t``."""
-        return np.exp(self._own.log_cumulative(_checks.ages(t), self._index(cause)))
+        ages, k = _checks.ages(t), self._index(cause)
+        return self._curve("The cumulative hazard", lambda own: own.log_cumulative(ages, k))
 
     @quiet
     def survival(self, t: ArrayLike, since: float = 0.0) -> Array:
         """Return the probability of no failure by ages ``t``, for a unit that reached ``since``."""
         ages = _checks.ages(t)
-        return np.asarray(np.exp(self._own.log_survival(ages, reached(ages, since))))[()]
+        return self._curve("Survival", lambda own: own.log_survival(ages, reached(ages, since)))
 
     @quiet
     def incidence(self, t: ArrayLike, cause: Any) -> Array:
@@ -153,7 +166,8 @@ class Distribution:
 
             F_k(t) = \int_0^t h_k(u)\,S(u)\,du.
         """
-        return np.exp(self._own.log_incidence(_checks.ages(t), self._point.layout.index(cause)))
+        ages, k = _checks.ages(t), self._point.layout.index(cause)
+        return self._curve("The incidence", lambda own: own.log_incidence(ages, k))
 
     @quiet
     def life(self, fraction: ArrayLike, cause: Any = None) -> Array:
@@ -164,7 +178,8 @@ class Distribution:
         p = np.asarray(fraction, dtype=float)
         if not np.all((p > 0) & (p < 1)):
             raise ValueError("fraction must lie between 0 and 1: the B10 life is life(0.10).")
-        return np.exp(self._own.log_age(np.log(-np.log1p(-p)), self._index(cause)))
+        clock, k = np.log(-np.log1p(-p)), self._index(cause)
+        return self._curve("That life", lambda own: own.log_age(clock, k))
 
     @quiet
     def system_survival(self, t: ArrayLike, components: int, failures: int) -> Array:
@@ -172,7 +187,8 @@ class Distribution:
 
         The system starts with ``components`` parts, and stops when ``failures`` have failed.
         """
-        return LOGIT.value(system_logit(self._own, _checks.ages(t), components, failures))
+        logit = partial(system_logit, self._own, _checks.ages(t), components, failures)
+        return LOGIT.value(computed("The system's survival", logit))
 
     @quiet
     def log_likelihood(self, data: LifeData) -> float:
@@ -197,7 +213,8 @@ class Distribution:
         A ``cutoff`` :math:`u_i` makes the divisor :math:`S(e_i) - S(u_i)`.
         """
         layout = self._point.layout
-        return float(likelihood_of(layout, layout.records(contents(data)))(self._point))
+        likelihood = likelihood_of(layout, layout.records(contents(data)))
+        return float(computed("The log-likelihood", lambda: likelihood(self._point)))
 
     def forecast(self, duration: float, cause: Any = None, *, data: LifeData) -> Forecast:
         """Forecast the failures among the survivors in ``data``, at exactly these parameters.
@@ -309,9 +326,12 @@ class Distribution:
         self._parts(len(t))
         columns = aligned(**{f"t{k}": each for k, each in enumerate(t, 1)})
         ages = np.broadcast_arrays(*map(_checks.ages, columns))
-        own = [self._own.log_cumulative(age, k) for k, age in enumerate(ages)]
-        common = self._common("log_cumulative", np.max(ages, axis=0))
-        return np.asarray(np.exp(-np.exp(log_sum([*own, common]))))[()]
+
+        def log_survival(own: Point) -> Array:
+            parts = [own.log_cumulative(age, k) for k, age in enumerate(ages)]
+            return -np.exp(log_sum([*parts, self._common("log_cumulative", np.max(ages, axis=0))]))
+
+        return self._curve("The joint survival", log_survival)
 
     def marginal_survival(self, t: ArrayLike, cause: Any) -> Array:
         """Return the survival of one part, were the others' failures ignored.
@@ -342,7 +362,7 @@ class Distribution:
         first, second = self.hazard(a, self.causes[0]), self.hazard(b, self.causes[1])
         common = np.exp(self._common("log_hazard", np.maximum(a, b)))
         earlier = np.select([a < b, a > b], [first, second], (first + second) / 2)
-        hazards = first * second + np.where(common > 0, earlier * common, 0.0)
+        hazards = first * second + np.where(common == 0, 0.0, earlier * common)
         return np.where(survival > 0, hazards * survival, 0.0)[()]
 
     @quiet
@@ -362,7 +382,10 @@ class Distribution:
 
         parts, shape = self._parts(), (len(self.causes), _checks.whole(size, "size"))
         clocks = np.log(np.random.default_rng(rng).standard_exponential(shape))
-        shocks = np.exp([self._own.log_age(clock, k) for k, clock in enumerate(clocks)])
+        shocks = self._curve(
+            "A life",
+            lambda own: np.array([own.log_age(x, k) for k, x in enumerate(clocks)]),
+        )
         lives = np.minimum(shocks[:parts], shocks[parts:].min(axis=0, initial=np.inf))
         return pd.DataFrame(lives.T, columns=list(self.causes[:parts]))
 

@@ -16,6 +16,7 @@ from crlib._logspace import quiet
 from crlib._progress import Progress
 from crlib._tables import to_html
 from crlib._typing import Array
+from crlib.baselines._guard import breakdown
 from crlib.data import LifeData
 from crlib.data._lifedata import contents
 from crlib.models._estimands import LOG, Estimand, Link
@@ -97,6 +98,12 @@ class ExpectedFailures(Estimand):
         return f"failures{source} among {self.units.sum():,} units in {self._duration:g} more"
 
 
+def _no_forecast(expected: ExpectedFailures, points: Point) -> EstimationError:
+    reason = breakdown(lambda: expected.linked(points))
+    usual = "The model gives a working unit no chance of its present age."
+    return EstimationError(f"The forecast cannot be computed. {reason}" if reason else usual)
+
+
 class Forecast:
     r"""The number of failures to come, which the ``forecast`` of a fit or a posterior makes.
 
@@ -139,7 +146,7 @@ class Forecast:
                 means += chance @ units
                 progress.advance(len(units))
         if not weights.sum() > (1 - 1e-3) * total:  # an overflow far out in a tail does no harm
-            raise EstimationError("The model gives a working unit no chance of its present age.")
+            raise _no_forecast(expected, points.take(weights == 0))
         self._counts, which = np.unique(counts[:, weights > 0].ravel(), return_inverse=True)
         self._mass = np.bincount(which, np.tile(weights[weights > 0], repeats)) / (
             repeats * weights.sum()
@@ -147,6 +154,8 @@ class Forecast:
         self._mean = float(
             means @ weights / weights.sum() if estimate is None else expected.value(estimate)
         )
+        if estimate is not None and np.isnan(self._mean):
+            raise _no_forecast(expected, estimate)
 
     @property
     def mean(self) -> float:

@@ -56,7 +56,7 @@ def _over_any(point: Point, end: Array, cause: int, start: Array | None) -> Arra
     # Stop where another cause has left no survivors, so that the nodes are not wasted.
     others = [k for k in range(len(point.log_rates)) if k != cause]
     for k in others:
-        end = np.minimum(end, age_after(point, np.log(36.0), k, start))
+        end = np.fmin(end, age_after(point, np.log(36.0), k, start))
     log_top = log_failure(point.log_cumulative(end, cause, start))
     wide, start = point.widened(), None if start is None else start[..., None]
     log_nodes, weights = _rules.unit_interval()

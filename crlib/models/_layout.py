@@ -11,7 +11,7 @@ import numpy as np
 
 from crlib._errors import EstimationError
 from crlib.baselines import Baseline
-from crlib.baselines._base import Family
+from crlib.baselines._family import Family
 from crlib.data._causes import CENSORED, MASKED
 from crlib.data._contents import Contents
 from crlib.data._labels import label
@@ -125,6 +125,11 @@ class Layout:
     def effect_names(self) -> tuple[str, ...]:
         """The name of each of `effects`."""
         return tuple(f"effect[{effect.key}]" for effect in self.effects)
+
+    @property
+    def custom(self) -> bool:
+        """Whether a user wrote any of the baselines."""
+        return any(block.family.custom for block in self.blocks)
 
     @property
     def has_shares(self) -> bool:

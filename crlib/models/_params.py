@@ -119,6 +119,8 @@ def point_at(layout: Layout, values: Mapping[str, Any]) -> Point:
     log_rates = tuple(np.asarray(np.log(rate)) for rate in rates)
     point = Point(layout, log_rates, tuple(shapes), load, removal, effects, log_factors=factors)
 
+    for k, log_rate in enumerate(log_rates):
+        layout.family(k).check_at(log_rate, shapes[layout.block_of(k)])
     implied = {name: float(p.value(point)) for name, p in parameters(point).items()} | fixed
     for name, value in values.items():
         if name not in implied:

@@ -109,9 +109,10 @@ class Derived(Estimand):
 
     def costly(self, layout: Layout) -> bool:
         """Say whether this is a mean life with no closed form, which is an integral."""
-        return isinstance(self.asked, MeanLife) and (
-            self.asked.cause is None and len(layout.causes) > 1 and not layout.has_shares
-        )
+        if not isinstance(self.asked, MeanLife):
+            return False
+        several = self.asked.cause is None and len(layout.causes) > 1 and not layout.has_shares
+        return several or layout.custom
 
     def integrated(self, point: Point) -> bool:
         """Say whether this needs an incidence with no closed form."""

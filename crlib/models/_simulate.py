@@ -25,6 +25,7 @@ from crlib._logspace import (
 )
 from crlib._progress import Progress
 from crlib._typing import Array, Number
+from crlib.baselines._guard import computed
 from crlib.data import LifeData
 from crlib.data._causes import CENSORED, MASKED
 from crlib.data._contents import Contents
@@ -252,7 +253,7 @@ def _together(
 
 def _log_age(point: Point, clock: Array) -> Array:
     quick = weibull_log_age(point, clock)
-    return point.log_age(clock) if quick is None else quick
+    return computed("A life", lambda: point.log_age(clock)) if quick is None else quick
 
 
 def _age(point: Point, clock: Array) -> Array:
@@ -291,11 +292,16 @@ def _one_by_one(point: Point, removed: Array, budgets: Array) -> tuple[Array, Ar
 
 def _observe(point: Point, age: Array, end: Array, rng: np.random.Generator) -> tuple[Array, Array]:
     """Censor the ages at ``end``, and choose each failure's cause in proportion to its hazard."""
+
+    def log_hazard(k: int) -> Array:
+        failed = (age <= end) & (age < np.inf)
+        return computed("A failure's cause", lambda: np.where(failed, point.log_hazard(age, k), 0))
+
     code = np.zeros(age.shape, np.int64)
     if len(point.log_rates) > 1:
         causes = range(len(point.log_rates))
         fixed = point.layout.has_shares
-        logs = [point.log_rates[k] if fixed else point.log_hazard(age, k) for k in causes]
+        logs = [point.log_rates[k] if fixed else log_hazard(k) for k in causes]
         *partial_sums, total = accumulate(logs, np.logaddexp)
         draw = rng.random(age.shape)
         for each in partial_sums:

@@ -11,7 +11,7 @@ from crlib import _checks
 from crlib._errors import EstimationError
 from crlib._typing import Array
 from crlib.baselines import Baseline
-from crlib.baselines._base import Family
+from crlib.baselines._family import Family
 from crlib.data import LifeData
 from crlib.data._labels import BOTH, SPECIAL, label
 from crlib.data._lifedata import contents

@@ -210,8 +210,8 @@ class _Block:
         if not (density.proportional and len(density.prior.pools) == 1 and self.sound.any()):
             return None
         shape = setting(density.likelihood, density.b, density.axes, self._x).shape
-        baseline = density.likelihood.layout.blocks[density.b].baseline
-        curve = self._total(0, baseline.log_cumulative_hazard(np.asarray(t), np.zeros(()), shape))
+        family = density.likelihood.layout.blocks[density.b].family
+        curve = self._total(0, family.log_cumulative(np.asarray(t), np.zeros(()), shape))
         return Tabulated(curve.mirrored(), lambda y: np.exp(-np.exp(-y)), lambda y: -y - np.exp(-y))
 
     def rate(self, wanted: Parameter) -> Tabulated | None:

@@ -6,6 +6,8 @@ Putting that back leaves a search over the shape alone, or over shape and load f
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from crlib._logspace import quiet
@@ -14,8 +16,8 @@ from crlib.baselines import Weibull
 from crlib.inference._axes import axes_of, setting
 from crlib.inference._derivatives import central
 from crlib.inference.likelihood._counts import has_closed_forms
-from crlib.inference.likelihood._newton import AXIS_LIMIT, Slopes, maximise
-from crlib.inference.likelihood._obstacles import Solution, evident, runaway
+from crlib.inference.likelihood._newton import Slopes, best_start, is_peak, maximise, shape_limit
+from crlib.inference.likelihood._obstacles import Solution, evident, runaway, with_custom_baseline
 from crlib.inference.likelihood._search import search
 from crlib.models._block_likelihood import BlockLikelihood
 from crlib.models._point import Point
@@ -39,10 +41,20 @@ def solve(likelihood: Likelihood, near: Point | None = None) -> Solution:
         if near is not None and isinstance(profile, _WeibullProfile):
             x[:, 0] = np.clip(np.log(near.shapes[b]), -3, 3)
         if axes:
-            limit = np.array([60 if axis.role == "rate" else AXIS_LIMIT for axis in axes])
+            custom = np.array([block.family.custom and axis.role == "shape" for axis in axes])
+            if custom.any():
+                x = best_start(partial(_profile, likelihood, b), [x], custom)
+            limit = np.where([axis.role == "rate" for axis in axes], 60, shape_limit(custom))
             x, found, _ = maximise(profile, x, limit, np.flatnonzero(failures))
+            if block.family.custom:
+                found &= is_peak(partial(_profile, likelihood, b), x)
             if (lost := ~found & (failures > 0)).any():
-                obstacles.append((lost, runaway(axes, x[lost][0])))
+                reason = runaway(axes, end := x[lost][0])
+                if block.family.custom:
+                    height = partial(_profile, likelihood.take(np.flatnonzero(lost)[:1]), b)
+                    names = [axis.name for axis in axes]
+                    reason = with_custom_baseline(height, end, names, custom, reason)
+                obstacles.append((lost, reason))
         total, shape, log_load = values = setting(likelihood, b, axes, list(x.T))
         if isinstance(profile, _WeibullProfile):
             total = np.log(failures) - profile.log_exposure(shape)
@@ -63,20 +75,15 @@ def _slopes(likelihood: BlockLikelihood, b: int) -> Slopes:
     family = likelihood.layout.blocks[b].family
     if likelihood.stage is None and type(family.baseline) is Weibull and family.free_shape:
         return _WeibullProfile(likelihood, b)
+    return lambda x, samples: central(partial(_profile, likelihood.take(samples), b), x, _STEP)
 
-    def slopes(x: Array, samples: Array) -> tuple[Array, Array, Array]:
-        some = likelihood.take(samples)
-        axes, failures = axes_of(some, b), some.block_failures(b)
 
-        def profile(points: Array) -> Array:
-            values = setting(some, b, axes, list(np.moveaxis(points, -1, 0)))
-            exposure = some.log_exposure(b, *values)
-            cost = failures * exposure if family.proportional else np.exp(exposure)
-            return np.asarray(some.log_hazards(b, *values) - cost)
-
-        return central(profile, x, _STEP)
-
-    return slopes
+def _profile(likelihood: BlockLikelihood, b: int, x: Array) -> Array:
+    """Return a block's log-likelihood, less a constant, at the best rate for coordinates ``x``."""
+    values = setting(likelihood, b, axes_of(likelihood, b), list(np.moveaxis(x, -1, 0)))
+    exposure, family = likelihood.log_exposure(b, *values), likelihood.layout.blocks[b].family
+    cost = likelihood.block_failures(b) * exposure if family.proportional else np.exp(exposure)
+    return np.asarray(likelihood.log_hazards(b, *values) - cost)
 
 
 class _WeibullProfile:

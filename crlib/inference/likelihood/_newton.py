@@ -1,12 +1,13 @@
 """A safeguarded Newton search, run on a batch of problems at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
 from crlib._progress import Progress
 from crlib._typing import Array, Number
+from crlib.inference._derivatives import both_ways
 
 #: Maps points (n, d), and which problems they belong to, to values, gradients and Hessians.
 Slopes: TypeAlias = Callable[[Array, Array], tuple[Array, Array, Array]]
@@ -16,6 +17,11 @@ AXIS_LIMIT = 12.0
 _LONGEST_STEP = 2.0
 _TOLERANCE = 1e-6  # the step after one this short would be about 1e-12; by record, 1e-9
 _FLAT = 2e-7  # a curvature below this fraction of the value is rounding in the differences
+
+
+def shape_limit(custom: Array | bool) -> Array:
+    """Return `AXIS_LIMIT`, or more for a user's shape: a generalised exponential's may be 1e9."""
+    return np.where(custom, 3 * AXIS_LIMIT, AXIS_LIMIT)
 
 
 def maximise(
@@ -57,6 +63,24 @@ def maximise(
                 active, x, best, step = active[~done], x[~done], best[~done], step[~done]
     result[active], height[active] = x, best
     return result, found, height
+
+
+def best_start(height: Callable[[Array], Array], starts: Sequence[Array], way: Array) -> Array:
+    """Return, for each problem, the highest of some ``starts`` and of a few moves from them.
+
+    A user's baseline may overflow at the usual first shape.
+    """
+    moves = (0, -1, 1, -2, 2, -3, 3, -4) if way.any() else (0,)
+    points = np.array([start + move * way for start in starts for move in moves])
+    heights = np.array([height(each) for each in points]).reshape(points.shape[:-1])
+    best = np.where(np.isfinite(heights), heights, -np.inf).argmax(axis=0)
+    return np.asarray(points[best, np.arange(len(best))])
+
+
+def is_peak(height: Callable[[Array], Array], x: Array) -> Array:
+    """Say whether each row of ``x`` is above its neighbours. Rounding error can fake a maximum."""
+    top, *around = (height(x + step) for step in 0.05 * both_ways(x.shape[1]))
+    return np.asarray(~np.any(np.array(around) > top, axis=0))
 
 
 def _ascent(gradient: Array, hessian: Array) -> tuple[Array, Array]:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from crlib import _ties
 from crlib._typing import Array
+from crlib.baselines._guard import breakdown
 from crlib.data._causes import CENSORED, MASKED
 from crlib.inference._axes import Axis
 from crlib.inference._coordinates import Coordinates
+from crlib.inference._derivatives import stencil
 from crlib.inference._slopes import slopes
 from crlib.models._alike import spells
 from crlib.models._point import Point
@@ -92,6 +94,40 @@ def of_stages(likelihood: Likelihood) -> list[tuple[Array, str]]:
         for where, reason in ((~(own & failed).any(axis=1), unseen), (latest[:, 0] == 0, tied)):
             obstacles.append((where, f"{reason}, choose factors='power', or {_PRIOR}"))
     return obstacles + [(~early, _NO_SHAPE)] * layout.blocks[0].family.free_shape
+
+
+def with_custom_baseline(
+    height: Callable[[Array], Array], x: Array, names: Sequence[str], shapes: Array, usual: str
+) -> str:
+    """Explain a search of a user's baseline that ended at ``x`` without finding a maximum.
+
+    Its formulas may be at fault and not the data. ``shapes`` says which coordinates are its shapes.
+    """
+    around = np.vstack([x + 1e-3 * stencil(len(x)), x + 1e-4 * np.arange(-8, 9)[:, None]])
+    heights, i = height(around), int(np.abs(x * shapes).argmax())
+    trend, limit = "", ""
+    if shapes[i] and abs(x[i]) > 4:
+        trend = f"as {names[i]} {'grows' if x[i] > 0 else 'falls'}"
+        limit = (
+            f" The likelihood was still rising {trend}, and may have no maximum: a limiting form "
+            "of the baseline may fit better than any of its shapes."
+        )
+    lost = around[~np.isfinite(heights)][:1]
+    if len(lost) and (reason := breakdown(lambda: height(lost))):
+        return f"The search stopped where the likelihood cannot be computed.{limit} {reason}"
+    if np.abs(np.diff(heights[-17:], 4)).max() > 1e-10 * (1 + abs(heights[0])):
+        return (
+            f"The search stopped where rounding error swamps the likelihood.{limit} In the "
+            "baseline's formulas, replace differences such as exp(x) - 1 and log(1 + x) with "
+            "np.expm1(x) and np.log1p(x), or use a unit of time in which the ages are near 1."
+        )
+    if trend:
+        return (
+            f"The likelihood keeps rising {trend}, so it has no maximum. That happens when a "
+            "limiting form of the baseline fits better than any of its shapes. Fix the shape, "
+            f"choose another baseline, or {_PRIOR}"
+        )
+    return usual
 
 
 def runaway(axes: list[Axis], x: Array, why: str | None = None) -> str:

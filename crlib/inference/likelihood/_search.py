@@ -11,8 +11,14 @@ from crlib._typing import Array
 from crlib.inference._coordinates import Coordinates
 from crlib.inference._derivatives import central
 from crlib.inference._slopes import slopes
-from crlib.inference.likelihood._newton import AXIS_LIMIT, maximise
-from crlib.inference.likelihood._obstacles import ONLY_MASKED, Solution, evident, explain
+from crlib.inference.likelihood._newton import best_start, is_peak, maximise, shape_limit
+from crlib.inference.likelihood._obstacles import (
+    ONLY_MASKED,
+    Solution,
+    evident,
+    explain,
+    with_custom_baseline,
+)
 from crlib.models._point import Point
 from crlib.models._samples import Likelihood
 
@@ -40,15 +46,20 @@ def search(likelihood: Likelihood) -> Solution:
         rows = np.flatnonzero(possible & (patterns == pattern))
         coordinates = Coordinates(likelihood.take(rows), removals=False)
         w, found, lesser = highest(coordinates)
+        if layout.custom:
+            found &= is_peak(coordinates.loglik, w)
         for each in (w, *lesser):  # rounding there would give a lognormal a rate far from 0
             each[..., coordinates.on_edge] = 0.0
         for target, values in zip(point.arrays(), coordinates.point(w).arrays(), strict=True):
             target[rows] = values
         others += map(coordinates.point, lesser)
         if not found.all():
-            obstacles.append(
-                (np.isin(np.arange(size), rows[~found]), explain(coordinates, w[~found][0]))
-            )
+            lost = np.flatnonzero(~found)
+            reason = explain(coordinates, w[lost[0]])
+            if layout.custom:
+                height, shapes = coordinates.take(lost[:1]).loglik, custom_shapes(coordinates)
+                reason = with_custom_baseline(height, w[lost[0]], coordinates.names, shapes, reason)
+            obstacles.append((np.isin(np.arange(size), rows[lost]), reason))
     removal = likelihood.removal_estimate()
     others = [
         replace(each, removal_logit=None if removal is None else removal[0]) for each in others
@@ -102,7 +113,7 @@ def climb(
             latest[0] = coordinates.take(samples)
         return with_prior(latest[0], w, log_prior)
 
-    limit = np.where(coordinates.on_axis, AXIS_LIMIT, 700)
+    limit = np.where(coordinates.on_axis, shape_limit(custom_shapes(coordinates)), 700)
     return maximise(derivatives, start, limit, np.arange(len(start)), by_record=True)
 
 
@@ -115,6 +126,12 @@ def with_prior(
         return value, gradient, hessian
     more = central(log_prior, w, 1e-3)
     return value + more[0], gradient + more[1], hessian + more[2]
+
+
+def custom_shapes(coordinates: Coordinates) -> Array:
+    """Say which coordinates are the shapes of baselines that a user wrote."""
+    names = [block.shape_name for block in coordinates.layout.blocks if block.family.custom]
+    return np.isin(coordinates.names, names)
 
 
 def _all_cut_off(likelihood: Likelihood) -> bool:
@@ -164,6 +181,9 @@ def _starts(coordinates: Coordinates, best: Array) -> Iterator[Array]:
         failures = likelihood.failures[k] + likelihood.masked / len(likelihood.failures)
         first[:, i] = np.log(np.maximum(failures, 0.5) * coordinates.ages[k] / exposure)
     first[:, coordinates.on_edge] = 0.0
+    if coordinates.layout.custom:  # if the ages span many decades, that level may underflow
+        other = np.where((coordinates.kinds == "level") & ~coordinates.on_edge, -1.0, first)
+        first = best_start(coordinates.loglik, [first, other], custom_shapes(coordinates))
     yield first
     yield from _levered(coordinates, first, best)
     if _all_cut_off(likelihood):

@@ -1,0 +1,79 @@
+"""Checks that a user's baseline agrees with itself.
+
+They look only where H is moderate, so that rounding and overflow cannot fail a right formula.
+"""
+
+import numpy as np
+
+from crlib._errors import warn
+from crlib._typing import Array
+from crlib.baselines._base import Baseline
+
+_STRETCHES, _STEPS = 32, 16
+
+
+def _moderate(log_cumulative: Array) -> Array:
+    return np.asarray((log_cumulative > np.log(1e-6)) & (log_cumulative < np.log(15)))
+
+
+def check_derivative(
+    name: str, curves: Baseline, low: float, high: float, log_rate: Array, shape: Array
+) -> None:
+    """Refuse a hazard whose integral is not the rise in H, between ages ``low`` and ``high``.
+
+    The integrals are trapezoidal sums in log age. Second differences bound their errors even where
+    the hazard jumps.
+    """
+    edges = np.linspace(np.log(low), np.log(high), _STRETCHES + 1)
+    log_t = np.linspace(edges[:-1], edges[1:], _STEPS + 1, axis=-1)
+    logs = curves.log_cumulative_hazard(np.exp(edges), log_rate, shape)
+    areas = np.exp(curves.log_hazard(np.exp(log_t), log_rate, shape) + log_t) * np.diff(log_t[0])[0]
+    rise, integral = np.diff(np.exp(logs)), np.trapezoid(areas)
+    allowed = np.abs(np.diff(areas, 2)).sum(axis=-1) + 0.01 * integral + 1e-8
+    wrong = _moderate(logs[:-1]) & _moderate(logs[1:]) & (np.abs(rise - integral) > allowed)
+    if wrong.sum() >= 3:
+        i = np.flatnonzero(wrong)[wrong.sum() // 2]
+        raise ValueError(
+            f"The hazard of {name} is not the derivative of its cumulative hazard. With "
+            f"log_rate={log_rate:.6g} and shape={shape:.6g}, from age {np.exp(edges[i]):.6g} to "
+            f"{np.exp(edges[i + 1]):.6g} the hazard integrates to {integral[i]:.4g}, but the "
+            f"cumulative hazard changes by {rise[i]:.4g}. Check log_hazard and "
+            "log_cumulative_hazard, and that each returns a logarithm."
+        )
+
+
+def check_rate(
+    name: str, curves: Baseline, claim: str, t: Array, log_rate: Array, shape: Array
+) -> None:
+    """Refuse a ``rate_multiplies`` that is not true."""
+    logs = curves.log_cumulative_hazard(t, log_rate, shape)
+    doubled = curves.log_cumulative_hazard(t, log_rate + np.log(2), shape)
+    if claim == "hazard":
+        expected, effect = logs + np.log(2), "double the cumulative hazard"
+    else:
+        expected, effect = curves.log_cumulative_hazard(2 * t, log_rate, shape), "halve every life"
+    if np.any(_moderate(logs) & _moderate(expected) & (np.abs(doubled - expected) > 0.01)):
+        raise ValueError(
+            f"{name} has rate_multiplies = {claim!r}, but doubling its rate does not {effect}. "
+            "Correct rate_multiplies, or leave it out."
+        )
+
+
+def check_parameters(name: str, curves: Baseline, shape_domain: str | None, shape: Array) -> None:
+    """Warn of a shape that is used but not declared, and of an H that never starts at 0."""
+    t, log_rate = np.geomspace(1e-9, 1e9, 37), np.array([[-20.0], [-5.0], [0.0]])
+    if shape_domain is None:
+        one, other = (curves.log_cumulative_hazard(t, log_rate, x) for x in (shape, 2 * shape))
+        if np.any(np.abs(one - other) > 0.01):
+            warn(
+                f"{name} uses its shape argument but has no shape_domain, so the shape is always "
+                "1. To estimate it, set shape_domain = 'positive' or 'real'. To keep it at 1, "
+                "write 1 in the formulas."
+            )
+    start = curves.log_cumulative_hazard(np.zeros(()), log_rate, shape)
+    if np.all(start > log_rate - 3):
+        warn(
+            f"The cumulative hazard of {name} is not 0 at age 0, so some units fail at once. Is a "
+            "constant of integration missing? If that is intended, let log_cumulative_hazard "
+            "return -np.inf where t == 0."
+        )

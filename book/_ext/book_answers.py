@@ -34,11 +34,14 @@ def exported(key: "Key") -> dict[str, Any] | None:
     if isinstance(key, Number):
         values, size = [answer.ravel() for answer in answers], answers[0].size
         own = {"rtol": key.rtol, "atol": key.atol, "probability": key.probability}
+        own["units"] = list(key.units)
     elif isinstance(key, Expression):
         values, size = [key.values(answer) for answer in answers], len(answers[0])
         symbols = [{*map(str, answer.free_symbols), *key.constants} for answer in answers]
         points = {s: list(map(float, key.coordinates(s))) for s in sorted(set().union(*symbols))}
-        own = {"points": points, "allowed": sorted(symbols[0]), "proportional": key.proportional}
+        points |= {s: key.values(key.read(x)).tolist() for s, x in key.abbreviations.items()}
+        own = {"points": points, "symbols": sorted(symbols[0]), "proportional": key.proportional}
+        own["abbreviations"] = list(key.abbreviations)
     else:
         return None
     if size != len(key.fields):
@@ -55,15 +58,16 @@ def _box(label: str, key: "Key", judged: dict[str, Any]) -> str:
         for name in key.fields
     )
     if "points" in judged:
-        symbols = ", ".join(f"<code>{escape(name)}</code>" for name in judged["allowed"])
+        symbols = ", ".join(f"<code>{escape(name)}</code>" for name in judged["symbols"])
         special = " <code>polygamma(1, x)</code>," if "polygamma" in str(key.expected) else ""
         advice = (
             f"Type a formula in {symbols}, with <code>*</code> for times and <code>^</code> for a "
             f"power. You may use{special} <code>exp</code>, <code>log</code> and <code>sqrt</code>."
+            " TeX will do too."
         )
     else:
         advice = "Type a number to three significant figures, or arithmetic such as 2/5."
-        advice += " A percentage will do too." if judged["probability"] else ""
+        advice += " A percentage will do too, with its % sign." if judged["probability"] else ""
     kind = "formula" if "points" in judged else "number"
     return (
         f'<form class="book-answer book-{kind} mathjax_ignore" data-check="{label}" '
@@ -153,7 +157,7 @@ def _add_scripts(app: Sphinx, page: str, *_: Any) -> None:
     app.add_js_file(None, body=f"window.book = {{ chapters: {contents} }};")
     scripts = ["memory.js", "progress.js", "predictions.js"]
     if app.env.metadata.get(page, {}).get("answer_boxes"):
-        scripts += ["third-party/math.js", "typed.js", "verdicts.js", "answers.js"]
+        scripts += ["third-party/math.js", "notation.js", "typed.js", "verdicts.js", "answers.js"]
     for script in scripts:
         app.add_js_file(script, loading_method="defer")
 

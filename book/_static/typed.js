@@ -1,6 +1,7 @@
 // Reads a typed number or formula. math.js only parses it: the tree is evaluated here, and may hold
 // nothing but arithmetic, symbols and the functions below.
 book.typed = (() => {
+  const { GREEK, plain, withoutUnit } = book.notation;
   class Unreadable extends Error {} // its message is for the reader
 
   // The derivative of log Γ, n + 1 times: step x up until the asymptotic series is accurate.
@@ -45,34 +46,18 @@ book.typed = (() => {
       unaryPlus: (a) => a,
     }),
   );
-  const CONSTANTS = new Map([["e", Math.E], ["pi", Math.PI]]);
-  const GREEK = {
-    α: "alpha", β: "beta", γ: "gamma", δ: "delta", η: "eta", θ: "theta", κ: "kappa", λ: "lambda",
-    μ: "mu", π: "pi", ρ: "rho", σ: "sigma", τ: "tau", φ: "phi",
-  };
-  const SUPERSCRIPTS = /[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+/g;
+  const CONSTANTS = new Map([["e", Math.E], ["E", Math.E], ["pi", Math.PI]]);
   const WORD = /((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)|([a-z_]\w*)(\s*\()?/gi;
   const THOUSANDS = /(?<![\d.,])[1-9]\d{0,2}(,\d{3})+(?![\d,])/g;
 
-  // Brings the ways in which people, Python and TeX write arithmetic to one.
-  const tidy = (text) =>
-    text
-      .replace(SUPERSCRIPTS, "^($&)")
-      .normalize("NFKC")
-      .replace(/^[^=]*=/, "")
-      .replace(/\b(sp|np|sympy|numpy|math)\./g, "")
-      .replace(/_\{(\w+)\}/g, "_$1")
-      .replace(/[α-ω]/g, (letter) => GREEK[letter] ?? letter)
-      .replace(/[−–]/g, "-")
-      .replace(/[×·⋅]/g, "*")
-      .replace(/[÷⁄]/g, "/")
-      .replace(/\*\*/g, "^")
-      .replace(/√\s*([\w.]+)/g, " sqrt($1)")
-      .replace(/√/g, " sqrt")
-      .replace(/[[{]/g, "(")
-      .replace(/[\]}]/g, ")")
-      .replace(/(?<=(?<![\d.,])\d{1,3}(?: \d{3})*) (?=\d{3}\b)/g, "")
-      .trim();
+  const UNBRACKETED = /\b(?:(exp|log|ln|sqrt)\s+|(ln|sqrt)(?=\d))([\w.]+)(?![\w.^(])/g;
+
+  // Is a/bc divided by c, or multiplied? Is 1,600 a large number, or 1.6? People differ, so an
+  // answer is tried in each reading. `times` matches the gaps between factors that are read as *.
+  // The other gaps bind more tightly than division. The first reading goes by the spaces.
+  const READINGS = [true, false].flatMap((thousands) =>
+    [/\)\s+(?=[(a-z])/g, /\)\s*(?=[(a-z])/g, null].map((times) => ({ thousands, times })),
+  );
 
   // Splits a word such as "bt" or "lam0t" into known names. Returns null if it cannot.
   const split = (word, known) => {
@@ -92,8 +77,8 @@ book.typed = (() => {
     return `{${main}${index.length ? `_{${upright(index.join(""))}}` : ""}}`;
   };
 
-  // Hands math.js a placeholder for each symbol, in brackets, so that a(b + c) is a product and no
-  // name means anything to it.
+  // Hands math.js a placeholder for each symbol, so that no name means anything to it. Symbols and
+  // numbers go in brackets, so that all factors are alike and a(b + c) is a product.
   const disguise = (text, symbols, names) => {
     const known = new Map([...CONSTANTS.keys()].map((name) => [name, name]));
     for (const name of symbols) {
@@ -102,7 +87,7 @@ book.typed = (() => {
     }
     const placeholder = (name) => `(v${(names.includes(name) ? names.indexOf(name) : names.push(name) - 1)})`;
     return text.replace(WORD, (whole, number, word, bracket = "") => {
-      if (number) return whole;
+      if (number) return `(${number})`;
       const bare = word.replaceAll("_", "");
       if (bare.length > 30) throw new Unreadable("That name is too long. Put * between symbols.");
       const factors = bare && split(bare, known);
@@ -111,7 +96,7 @@ book.typed = (() => {
         const before = bare.toLowerCase().endsWith(name) && split(bare.slice(0, -name.length), known);
         if (!before) continue;
         if (!bracket) throw new Unreadable(`Put brackets after ${name}, as in ${name}(2).`);
-        return `${before.map(placeholder).join("")} ${name}(`;
+        return `${before.map(placeholder).join("")}${name}(`;
       }
       if (bracket && word.length > 1 && !Object.values(GREEK).includes(word)) {
         throw new Unreadable(`There is no function ${word} here. Try exp, log or sqrt.`);
@@ -133,26 +118,32 @@ book.typed = (() => {
     return operation(...node.args.map((argument) => evaluate(argument, valueOf)));
   };
 
-  // Returns { names, value(valueOfName), tex }, where `symbols` are the names to be expected.
-  const parse = (typed, symbols = []) => {
-    const text = tidy(typed).replace(/(?<=\d),(?=\d)/g, ".");
-    const stray = /[^\w\s.,+\-*/^()]/u.exec(text);
+  const treeOf = (text, symbols, names, { times }) => {
+    const stray = /\\[a-z]+|[^\w\s.,+\-*/^()]/iu.exec(text);
     if (stray) throw new Unreadable(`The sign ${stray[0]} has no meaning here.`);
     if (text.split("(").length !== text.split(")").length) {
       throw new Unreadable("The brackets do not pair up.");
     }
-    const names = [];
-    const disguised = disguise(text, symbols, names);
-    let tree;
+    const grouped = text
+      .replace(UNBRACKETED, "$1$2($3)") // log 2
+      .replace(/e\^(-?[\w.]+)(?![\w.^(])/g, "e^($1)"); // e^-at
+    const disguised = disguise(grouped, symbols, names);
+    const unreadable = new Unreadable(
+      text.includes(",") && !text.includes("polygamma")
+        ? "Give just one value in each box."
+        : "That cannot be read. Look for a missing number, sign or bracket.",
+    );
+    if (/(?<![\w^])[\d.]+\s+[\d.]|\.\d*\./.test(grouped)) throw unreadable; // 1 1/2, or 1.2.3
     try {
-      tree = math.parse(disguised);
+      return math.parse(times ? disguised.replace(times, ")*") : disguised);
     } catch {
-      throw new Unreadable(
-        text.includes(",") && !text.includes("polygamma")
-          ? "Give just one value in each box."
-          : "That cannot be read. Look for a missing number, sign or bracket.",
-      );
+      throw unreadable;
     }
+  };
+
+  const parse = (text, symbols, reading) => {
+    const names = [];
+    const tree = treeOf(text.replace(/(?<=\d),(?=\d)/g, "."), symbols, names, reading);
     const nameOf = (placeholder) => names[placeholder.slice(1)];
     const isConstant = (name) => CONSTANTS.has(name) && !symbols.includes(name);
     const value = (valueOf) =>
@@ -172,15 +163,24 @@ book.typed = (() => {
     return { names: names.filter((name) => !isConstant(name)), value, tex };
   };
 
-  // Returns { value, percentage }. In "3,600" the comma is a decimal point unless `thousands`.
-  const number = (typed, thousands) => {
-    const [, sum, percentage] = /^(.*?)(%|per ?cent)?\.?\s*$/is.exec(typed);
-    const text = sum.replace(/(?<=[\d)]\s*)x(?=\s*[\d.(])/g, "*");
-    const grouped = thousands || /,\d{3}[.,]\d/.test(text);
-    const parsed = parse(grouped ? text.replace(THOUSANDS, (n) => n.replaceAll(",", "")) : text);
-    if (parsed.names.length) throw new Unreadable("Type just the number, with no unit or symbol.");
-    return { value: parsed.value() / (percentage ? 100 : 1), percentage };
+  // Returns { names, value(valueOfName), tex }, where `symbols` are the names to be expected.
+  const formula = (typed, symbols, reading) => parse(plain(typed), symbols, reading);
+
+  // Returns { value, percentage }. The number may be followed by `unit`, and by no other.
+  const number = (typed, unit, reading) => {
+    const [, sum, scale] = /^(.*?)(%|per ?cent|thousand)?\s*$/is.exec(withoutUnit(plain(typed), unit));
+    let text = sum.replace(/(?<=[\d)]\s*)x(?=\s*[\d.(])/g, "*");
+    if (reading.thousands || /,\d{3}[.,]\d/.test(text)) {
+      text = text.replace(THOUSANDS, (digits) => digits.replaceAll(",", ""));
+    }
+    const { names, value } = parse(text, [], reading);
+    if (names.length) {
+      const allowed = unit ? `other than “${unit}”` : "or symbol";
+      throw new Unreadable(`Type just the number, with no unit ${allowed}.`);
+    }
+    if (/thousand/i.test(scale)) return { value: 1000 * value(), percentage: false };
+    return { value: value() / (scale ? 100 : 1), percentage: Boolean(scale) };
   };
 
-  return { Unreadable, parse, number };
+  return { Unreadable, READINGS, formula, number };
 })();

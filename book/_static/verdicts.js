@@ -1,8 +1,11 @@
 // The verdicts of crlib/coursework/_answers.py, word for word. The browser tests compare the two.
 // Each judge returns [right, message].
 book.verdicts = (() => {
-  const MORE_DIGITS =
-    "That is close, but too rounded to judge. Give more digits: three significant figures.";
+  const WORST_ROUNDING = 0.01 + 1e-9;
+  const MORE_DIGITS = "give more digits: at least three significant figures.";
+  const DIVIDE_BY_100 = "That is 100 times too large. If it is a percentage, divide it by 100.";
+  const AS_A_FRACTION =
+    "A number below 1 is not read as a percentage. If you meant one, divide it by 100.";
   const isClose = (x, wanted, rtol, atol) =>
     wanted !== null && Math.abs(x - wanted) <= atol + rtol * Math.abs(wanted);
 
@@ -15,42 +18,57 @@ book.verdicts = (() => {
     return [false, mistake(key, difference) ?? `${why} ${key.hint}`.trim()];
   };
 
-  const isRounding = (x, wanted, figures, within) => {
+  const isRounding = (x, wanted, figures, within = 0.5) => {
     const unit = 10 ** (Math.floor(Math.log10(Math.abs(wanted))) + 1 - figures);
     const short = Math.abs(x / unit - Math.round(x / unit)) < 1e-6;
     return short && wanted !== 0 && Math.abs(x / unit - wanted / unit) <= within + 1e-6;
   };
 
-  const numbers = (key, given) => {
-    const near = (x, wanted) => isClose(x, wanted, key.rtol, key.atol);
-    const differenceOf = (values) => (wanted) => {
-      const close = values.filter((x, i) => near(x, wanted[i]) || isRounding(x, wanted[i], 2, 0.5));
-      if (close.length === values.length) return null;
-      if (values.some(Number.isNaN)) {
-        return "It holds a NaN: look for 0/0, or the logarithm of a negative number.";
-      }
-      return close.length ? `Right so far: ${close.length} of the ${values.length} numbers.` : "";
-    };
-    const all = (test) => given.every((x, i) => test(x, key.expected[i]));
-    const [right, message] = verdict(key, differenceOf(given));
-    const mistaken = mistake(key, differenceOf(given));
-    if (right) return mistaken && !all(near) ? [false, MORE_DIGITS] : [right, message];
-    if (mistaken) return [right, message];
+  const couldStandFor = (given, values) =>
+    given.every((x, i) => {
+      const value = values[i];
+      return isRounding(x, value, 2) || isRounding(x, value, 3) || isClose(x, value, 5e-4, 0);
+    });
 
-    const hundredths = given.map((x) => x / 100);
-    if (differenceOf(hundredths)(key.expected) === null) {
-      if (key.probability && numbers(key, hundredths)[0]) return [true, "Right, as a percentage."];
-      return [false, "That looks like a percentage. Divide it by 100."];
+  const differenceOf = (key, given) => (wanted) => {
+    const close = given.filter(
+      (x, i) => isClose(x, wanted[i], key.rtol, key.atol) || isRounding(x, wanted[i], 2),
+    );
+    if (close.length === given.length) return null;
+    if (given.some(Number.isNaN)) {
+      return "It holds a NaN: look for 0/0, or the logarithm of a negative number.";
     }
-    const hint = key.probability && mistake(key, differenceOf(hundredths));
-    if (hint) return [false, `${hint} (Your answer was read as a percentage.)`];
-    if (all((x, w) => near(x, w) || isRounding(x, w, 1, 0.5) || isRounding(x, w, 2, 1))) {
-      return [false, MORE_DIGITS];
+    return close.length ? `Right so far: ${close.length} of the ${given.length} numbers.` : "";
+  };
+
+  const numbersAsGiven = (key, given) => {
+    const close = (x, wanted) => isClose(x, wanted, key.rtol, key.atol);
+    const all = (test) => given.every((x, i) => test(x, key.expected[i]));
+    const [agrees, message] = verdict(key, differenceOf(key, given));
+    if (agrees) {
+      const shared = key.mistakes.find(([, values]) => couldStandFor(given, values));
+      if (shared) return [false, `${shared[0]} If you only rounded, ${MORE_DIGITS}`];
+      if (all((x, w) => close(x, w) || isClose(x, w, WORST_ROUNDING, 0))) return [true, message];
+    } else if (mistake(key, differenceOf(key, given))) return [false, message];
+
+    if (all((x, w) => close(x, w) || isRounding(x, w, 1) || isRounding(x, w, 2, 0.999))) {
+      return [false, `That is close, but too rounded to judge, so ${MORE_DIGITS}`];
+    }
+    if (differenceOf(key, given.map((x) => x / 100))(key.expected) === null) {
+      return [false, all((x) => x < 1) ? AS_A_FRACTION : DIVIDE_BY_100];
     }
     if (all((x, wanted) => isClose(x, wanted, 0.02, 0))) {
       return [false, `${message} You are within 2%, so you may only have rounded along the way.`];
     }
     return [false, message];
+  };
+
+  const numbers = (key, given) => {
+    const percentages = key.probability && given.every((x) => x > 1 && x <= 100);
+    if (!percentages || mistake(key, differenceOf(key, given))) return numbersAsGiven(key, given);
+    const [right, message] = numbersAsGiven(key, given.map((x) => x / 100));
+    if (right) return [true, "Right, as a percentage."];
+    return [false, `${message} (Your answer was read as a percentage.)`];
   };
 
   // A symbol that the key does not know still needs values, and not those of any other.
@@ -66,7 +84,8 @@ book.verdicts = (() => {
       return given[i % given.length].value((name) => points.get(name)?.[point] ?? stranger(name, point));
     });
     const names = new Set(given.flatMap((formula) => formula.names));
-    const extra = [...names].filter((name) => !key.allowed.includes(name)).sort().join(", ");
+    const allowed = [...key.symbols, ...key.abbreviations];
+    const extra = [...names].filter((name) => !allowed.includes(name)).sort().join(", ");
     return verdict(key, (ours) => {
       const largest = Math.max(...ours.map(Math.abs));
       const i = ours.findIndex((x) => Math.abs(x) === largest);

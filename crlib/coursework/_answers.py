@@ -3,9 +3,10 @@
 import copy
 import functools
 import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,10 @@ from numpy.typing import NDArray
 
 _POINTS = 12
 _PERCENTAGE = re.compile(r"\s*([+-]?\d*[.,]?\d+)\s*%\s*")
-_MORE_DIGITS = (
-    "That is close, but too rounded to judge. Give more digits: three significant figures."
-)
+_WORST_ROUNDING = 0.01 + 1e-9  # so that exactly 1%, as in 0.11 for 1/9, passes
+_MORE_DIGITS = "give more digits: at least three significant figures."
+_DIVIDE_BY_100 = "That is 100 times too large. If it is a percentage, divide it by 100."
+_AS_A_FRACTION = "A number below 1 is not read as a percentage. If you meant one, divide it by 100."
 
 
 class UnreadableError(Exception):
@@ -66,14 +68,17 @@ class Key(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Key):
-    """A number, or several in a stated order. A correct rounding to two figures passes.
+    """A number, or several in a stated order.
 
-    If it is a `probability`, it may also be given as a percentage.
+    A correct rounding to two figures passes too, unless it is over 1% out or a mistake rounds to
+    it as well. If the answer is a `probability`, a number above 1 is read as a percentage. The web
+    page's box lets `units`, one for each field, be typed after the numbers.
     """
 
     rtol: float = 5e-3
     atol: float = 0.0
     probability: bool = False
+    units: Sequence[str] = ()
 
     def read(self, answer: Any) -> Any:
         """Return the answer as an array. Text such as "16%" is the number 0.16."""
@@ -89,37 +94,51 @@ class Number(Key):
         return part
 
     def difference(self, given: Any, wanted: Any) -> str | None:
-        """Compare within the tolerance, or the rounding."""
+        """Compare within the tolerance, or as any correct rounding to two figures."""
         if given.shape == wanted.shape:
-            given = np.where(_is_rounding(given, wanted, 2, 0.5), wanted, given)
+            given = np.where(_is_rounding(given, wanted, 2), wanted, given)
         return _compare(given, wanted, self.rtol, self.atol)
 
     def verdict(self, given: Any) -> tuple[bool, str]:
-        """Allow, too, for a percentage and for too few digits."""
-        right, message = super().verdict(given)
-        wanted = self.read(self.expected)
-        if given.shape != wanted.shape:
-            return right, message
-        exact = np.isclose(given, wanted, rtol=self.rtol, atol=self.atol)
-        mistaken = self.mistake(given) is not None
-        if right:  # Two figures may not tell the answer from a mistake.
-            return (False, _MORE_DIGITS) if mistaken and not exact.all() else (right, message)
-        if mistaken:
-            return right, message
-        if self.difference(given / 100, wanted) is None:
-            if self.probability and self.verdict(given / 100)[0]:
+        """Allow, too, for a percentage."""
+        if given.shape != self.read(self.expected).shape:
+            return super().verdict(given)
+        if self.probability and np.all((given > 1) & (given <= 100)) and not self.mistake(given):
+            right, message = self._verdict_as_given(given / 100)
+            if right:
                 return True, "Right, as a percentage."
-            return False, "That looks like a percentage. Divide it by 100."
-        if self.probability and (hint := self.mistake(given / 100)):
-            return False, f"{hint} (Your answer was read as a percentage.)"
-        if np.all(exact | _is_rounding(given, wanted, 1, 0.5) | _is_rounding(given, wanted, 2, 1)):
-            return False, _MORE_DIGITS
-        if np.allclose(given, wanted, rtol=0.02, atol=0):
+            return False, f"{message} (Your answer was read as a percentage.)"
+        return self._verdict_as_given(given)
+
+    def _verdict_as_given(self, given: Any) -> tuple[bool, str]:
+        wanted = self.read(self.expected)
+        close = np.isclose(given, wanted, rtol=self.rtol, atol=self.atol)
+        agrees, message = super().verdict(given)
+        if agrees:
+            for hint, mistake in self.mistakes.items():
+                if _could_stand_for(given, self.read(mistake)):
+                    return False, f"{hint} If you only rounded, {_MORE_DIGITS}"
+            if np.all(close | np.isclose(given, wanted, rtol=_WORST_ROUNDING, atol=0)):
+                return True, message
+        elif self.mistake(given):
+            return False, message
+        # The second test allows for digits that were cut off, and not rounded.
+        if np.all(close | _is_rounding(given, wanted, 1) | _is_rounding(given, wanted, 2, 0.999)):
+            message = f"That is close, but too rounded to judge, so {_MORE_DIGITS}"
+        elif self.difference(given / 100, wanted) is None:
+            message = _AS_A_FRACTION if np.all(given < 1) else _DIVIDE_BY_100
+        elif np.allclose(given, wanted, rtol=0.02, atol=0):
             message += " You are within 2%, so you may only have rounded along the way."
         return False, message
 
 
-def _is_rounding(given: Any, wanted: Any, figures: int, within: float) -> Any:
+def _could_stand_for(given: Any, value: Any) -> bool:
+    """Say whether numbers are those of ``value``, rounded to two figures or more."""
+    rounded = _is_rounding(given, value, 2) | _is_rounding(given, value, 3)
+    return bool(np.all(rounded | np.isclose(given, value, rtol=5e-4, atol=0)))
+
+
+def _is_rounding(given: Any, wanted: Any, figures: int, within: float = 0.5) -> Any:
     """Say of each number whether it has so many figures, and is ``within`` units of the last."""
     unit = 10.0 ** (np.floor(np.log10(np.abs(np.where(wanted == 0, 1, wanted)))) + 1 - figures)
     with np.errstate(all="ignore"):  # the answer may be anything
@@ -169,15 +188,17 @@ class Expression(Key):
     It is evaluated at twelve points, which tells equal expressions from unequal ones even where
     ``simplify`` cannot. A symbol lies between 0.2 and 3 unless `ranges` gives it other limits;
     limits that are both integers give whole numbers. If `proportional`, any positive factor is
-    allowed, and it may depend on the symbols named in `constants`.
+    allowed, and it may depend on the symbols named in `constants`. The answer may use the
+    chapter's `abbreviations`, such as ``lambda`` for the sum of the rates.
     """
 
     ranges: Mapping[str, tuple[float, float]] | None = None
     proportional: bool = False
     constants: Sequence[str] = ()
+    abbreviations: Mapping[str, Any] = field(default_factory=dict)
 
     def read(self, answer: Any) -> Any:
-        """Return the answer as a matrix."""
+        """Return the answer as a matrix, in the key's own symbols."""
         import sympy as sp
 
         try:
@@ -185,11 +206,14 @@ class Expression(Key):
                 entries = np.array(answer, dtype=object)
                 answer = sp.Matrix(np.vectorize(_expression, otypes=[object])(entries))
             matrix = answer if isinstance(answer, sp.MatrixBase) else [_expression(answer)]
-            return sp.Matrix(matrix).doit()
+            matrix = sp.Matrix(matrix).doit()
         except (sp.SympifyError, TypeError, ValueError) as error:
             raise UnreadableError(
                 f"The answer should be a SymPy expression, not {type(answer).__name__}."
             ) from error
+        own = {str(s): s for s in self.expected.free_symbols} | dict(self.abbreviations)
+        meanings = {_plain(name): meaning for name, meaning in own.items()}
+        return matrix.xreplace({s: meanings.get(_plain(str(s)), s) for s in matrix.free_symbols})
 
     def difference(self, given: Any, wanted: Any) -> str | None:
         """Compare the values at each point."""
@@ -231,6 +255,13 @@ def _evaluated(matrix: Any, coordinates: frozenset[tuple[Any, tuple[str, ...]]])
         entries = matrix.xreplace(at).doit().evalf(40, maxn=400, chop=1e-300)
         values += [float(x) if x.is_Number and x.is_finite else np.nan for x in entries]
     return values
+
+
+def _plain(name: str) -> str:
+    """Spell a symbol's name in one way: ``lambda_0``, ``lam0`` and ``λ₀`` are the same."""
+    name = re.sub(r"[_{}\\]", "", unicodedata.normalize("NFKC", name))
+    name = re.sub("[α-ω]", lambda letter: unicodedata.name(letter[0]).split()[-1].lower(), name)
+    return re.sub("^lamb?da", "lam", name)
 
 
 def _expression(value: object) -> Any:

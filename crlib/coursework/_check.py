@@ -39,9 +39,10 @@ class Feedback:
 def check(exercise: str, answer: object) -> Feedback:
     """Check your answer to an exercise, and get a hint if it is wrong.
 
-    Numbers need two correct significant figures, and a probability may be a percentage. SymPy
-    expressions are compared by their values at many points (priors up to a constant factor), and
-    functions on several inputs.
+    Give numbers to three significant figures. Two will do if they are within 1% of the answer and
+    tell it from the likely mistakes. A probability may be a percentage, such as ``16`` or
+    ``"16%"``, but a bare number below 1 is never read as one. SymPy expressions are compared by
+    their values at many points (priors up to a constant factor), and functions on several inputs.
 
     Parameters
     ----------

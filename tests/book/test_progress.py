@@ -79,6 +79,21 @@ def test_what_a_release_stored_still_opens(page):
     expect(page.get_by_role("radio", name="(b)")).to_be_checked()
 
 
+def test_a_change_in_the_marking_loses_no_progress(page):
+    stored = {
+        "crlib-book:ex-01-risk-table": json.dumps({"typed": ["0.41"], "solved": True}),
+        "crlib-book:ex-01-fraction": json.dumps({"typed": ["≈0.15"], "solved": False}),
+    }
+    page.evaluate("(stored) => Object.assign(localStorage, stored)", stored)
+    page.reload()
+    expect(page.locator(".book-progress")).to_contain_text("2 of 9 solved")
+    box = page.locator('[data-check="ex-01-risk-table"]')
+    expect(box.locator("input")).to_have_value("0.41")
+    expect(box.get_by_role("status")).to_contain_text("more digits")
+    note = box.locator(".book-help").evaluate("(p) => getComputedStyle(p, '::before').content")
+    assert "still counts" in note
+
+
 def test_boxes_work_in_a_browser_that_stores_nothing(page):
     refuse = "Object.defineProperty(window, 'localStorage', {get() { throw new Error('no') }})"
     page.evaluate(f"() => {{ {refuse} }}")

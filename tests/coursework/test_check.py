@@ -126,9 +126,12 @@ def rounded(values, figures, scale=1):
 def test_every_answer_and_mistake_is_known_when_rounded(label):
     key = NUMBERS[label]
     for figures in (2, 3, 4):
-        assert judge(key, rounded(key.expected, figures)).message == "Right."
-        percentage = judge(key, rounded(key.expected, figures, 100))
-        assert percentage.right == key.probability
+        answer = rounded(key.expected, figures)
+        feedback, percentage = judge(key, answer), judge(key, rounded(key.expected, figures, 100))
+        assert feedback.right or (figures == 2 and "more digits" in feedback.message)
+        if feedback.right:
+            assert np.allclose(answer, key.expected, rtol=max(0.01001, key.rtol), atol=key.atol)
+        assert percentage.right == (feedback.right and key.probability and min(answer) > 0.01)
         # A rate of 0.1 has a mean life of 10, and that mistake is the likelier.
         assert ("reciprocal" if label == "ex-02-exposure" else "percentage") in percentage.message
         for hint, mistake in key.mistakes.items():
@@ -139,24 +142,39 @@ def test_every_answer_and_mistake_is_known_when_rounded(label):
     ("label", "answer", "right", "message"),
     [
         ("ex-03-size", 70, True, "Right."),
+        ("ex-03-size", 68, False, "2.8 standard errors"),
+        ("ex-03-size", 69, False, "Round up"),
+        ("ex-03-size", 69.3, True, "Right."),
+        ("ex-03-size", 71, False, "2.8 standard errors"),
         ("ex-03-size", 89, False, "90% chance"),
         ("ex-12-agree", -1.8, True, "Right."),
         ("ex-12-agree", -2, False, "more digits"),
         ("ex-12-agree", -1.7, False, "sum of their variances"),
         ("ex-12-agree", -1.83, False, "rounded along the way"),
-        ("ex-13-rules", 0.16, True, "Right."),
+        ("ex-13-rules", 0.157, True, "Right."),
+        ("ex-13-rules", 0.16, False, "more digits"),
         ("ex-13-rules", 0.15, False, "more digits"),
         ("ex-13-rules", 0.161, False, "chi-squared distribution"),
-        ("ex-13-rules", 16, True, "as a percentage"),
-        ("ex-13-rules", "16%", True, "Right."),
+        ("ex-13-rules", 15.7, True, "as a percentage"),
+        ("ex-13-rules", 16, False, "more digits"),
+        ("ex-13-rules", "16%", False, "more digits"),
+        ("ex-13-rules", 1570, False, "chi-squared distribution"),
+        ("ex-13-odds", 0.11, True, "Right."),
         ("ex-13-rules", "15,7 %", True, "Right."),
         ("ex-13-rules", "0.16%", False, "chi-squared distribution"),
         ("ex-13-rules", "1600%", False, "above 100%"),
         ("ex-13-rules", 31.7, False, "twice the gain"),
         ("ex-13-rules", np.inf, False, "chi-squared distribution"),
-        ("ex-14-dates", 11.8, False, "Divide it by 100"),
-        ("ex-14-scale", 1.2e-4, True, "Right."),
-        ("ex-14-scale", 1.3e-4, True, "Right."),
+        ("ex-14-dates", 11.8, False, "divide it by 100"),
+        ("ex-14-scale", 1.2e-4, False, "more digits"),
+        ("ex-14-scale", 1.3e-4, False, "more digits"),
+        ("ex-06-backup", 0.00108, True, "Right."),
+        ("ex-06-backup", "0.108%", True, "Right."),
+        ("ex-06-backup", 0.0011, False, "more digits"),
+        ("ex-06-backup", 0.11, False, "not read as a percentage"),
+        ("ex-06-backup", 0.108, False, "not read as a percentage"),
+        ("ex-06-backup", 1.88, False, "at least one fails"),
+        ("ex-18-island", 31, False, "The costs give the quantile"),
     ],
 )
 def test_roundings_and_percentages(label, answer, right, message):
@@ -169,6 +187,34 @@ def test_a_rounding_that_a_mistake_shares_is_not_judged():
     assert not judge(key, 0.16)
     assert "more digits" in judge(key, 0.16).message
     assert judge(key, 0.163)
+
+
+@pytest.mark.parametrize(
+    ("label", "lazy", "hint", "answer"),
+    [
+        ("ex-10-shift", 2, "That is the MLE", 1.96),
+        ("ex-03-pivot", (0.713, 1.46), "Wald interval", (0.71, 1.44)),
+        ("ex-07-twenty", np.exp(-1), "at the MLE", 0.367),
+        ("ex-07-twenty", 37, "at the MLE", 36.7),
+        ("ex-07-risks", (1, 2.07), "above it", (1.01, 2.07)),
+        ("ex-09-benefit", 0.7405, "leaves out the prior", 0.739),
+        ("ex-12-coverage", 0.95, "nominal level", 0.955),
+        ("ex-15-rivals", 20 / 200, "not a hazard", 0.101),
+        ("ex-16-spike", 2.4, "age and sex", 2.43),
+    ],
+)
+def test_a_lazy_answer_that_is_close_is_not_right(label, lazy, hint, answer):
+    assert not check(label, lazy)
+    assert hint in check(label, lazy).message
+    assert check(label, answer)
+
+
+@pytest.mark.parametrize("names", ["lambda_0 lambda", "lam0 lam", "λ₀ λ", r"\lambda_{0} \lambda"])
+def test_the_chapters_abbreviations_may_be_used_in_any_spelling(names):
+    common, total = map(sp.Symbol, names.split())
+    assert check("ex-06-correlation", common / total)
+    assert "Subtract the product" in check("ex-06-correlation", 1 + common / total).message
+    assert not check("ex-06-correlation", total / common)
 
 
 def test_hint_stays_text():

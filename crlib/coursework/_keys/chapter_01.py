@@ -47,6 +47,7 @@ def cure() -> Key:
     return Number(
         new.incidence(5, "bearing") / old.incidence(5, "bearing"),
         fields=["New divided by old"],
+        units=["times"],
         mistakes={
             "The hazard is unchanged, but more pumps now live to meet it.": 1,
             "That is the change over all time. Stop at five years.": 0.4 / 0.15,
@@ -120,6 +121,7 @@ def weeding() -> Key:
 
     return Number(
         among_survivors(2),
+        units=["per year"],
         mistakes={
             "A pump works only while both of its clocks are silent.": among_survivors(1),
             "That is the hazard of new pumps. Most of the weak ones have gone.": hazards.mean(),

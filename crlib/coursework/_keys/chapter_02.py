@@ -16,6 +16,7 @@ def exposure() -> Key:
     rate = fit(cr.LifeData(time, cause, entry)).params["total_rate"]
     return Number(
         rate,
+        units=["per year"],
         mistakes={
             "You forgot the truncation: count only the years under watch.": 2 / sum(time),
             "The third pump did not fail.": rate * 3 / 2,
@@ -69,6 +70,7 @@ def compare() -> Key:
     low, high = (model.at(rate={"fuse": rate}).log_likelihood(data) for rate in (0.5, 1))
     return Number(
         np.exp(low - high),
+        units=["times"],
         mistakes={
             "That is the ratio the other way up.": np.exp(high - low),
             "That is the logarithm of the ratio.": low - high,
@@ -112,6 +114,7 @@ def immortal() -> Key:
     return Number(
         [never, median],
         fields=["Fraction that never fail", "Age by which half have failed"],
+        units=["", "years"],
         mistakes={
             "The first number is the fraction that do fail.": [1 - never, median],
             "That median is for a constant hazard.": [never, np.log(2) / 0.02],
@@ -125,6 +128,7 @@ def removals() -> Key:
     data = cr.LifeData.progressive([5, 12, 20], ["any"] * 3, [3, 0, 4], binomial=False)
     return Number(
         cr.IndependentRisks(cr.Exponential()).fit(data).params["total_rate"],
+        units=["per hour"],
         mistakes={
             "The units that did not fail were exposed too.": 3 / (5 + 12 + 20),
             "Four units were still working when the test stopped.": 3 / (4 * 5 + 12 + 20),
@@ -160,6 +164,7 @@ def plans() -> Key:
     return Number(
         mean_length(15, 60),
         atol=0.5,  # five standard errors of the student's simulation
+        units=["years"],
         mistakes={"That is for early removal, which is the slowest plan.": mean_length(14, 14)},
         hint="The quickest plan keeps every unit on test until the 15th failure.",
     )

@@ -33,6 +33,7 @@ def log() -> Key:
     return Number(
         fit.interval("total_rate", "log"),
         fields=["Lower end", "Upper end"],
+        units=["per month"] * 2,
         mistakes={"That is the plain Wald interval.": fit.interval("total_rate", "wald")},
         hint="The standard error of the log of the rate is one over the root of the failures.",
     )
@@ -43,14 +44,17 @@ def size() -> Key:
     spread = 2.8 * np.sqrt(6) / np.pi
     needed = (spread / np.log(1.3)) ** 2
     return Number(
-        needed,
-        atol=1,
+        np.ceil(needed),
+        rtol=0,
+        atol=0.85,  # the number before it is rounded up passes too
+        units=["carts"],
         mistakes={
             "That many give about a 90% chance. Work with the logarithm of the shape.": (
                 (spread * 1.3 / 0.3) ** 2
             ),
             "On the log scale the gap is log 1.3, not 0.3.": (spread / 0.3) ** 2,
             "That is the square root of the number.": np.sqrt(needed),
+            "Round up: 69 carts would fall just short.": np.floor(needed),
         },
         hint="Set 2.8 standard errors, each of 0.78/√n, equal to log 1.3.",
     )
@@ -62,6 +66,7 @@ def error() -> Key:
     found = fit.standard_error("total_rate")
     return Number(
         found,
+        units=["per month"],
         mistakes={
             "That is the variance. Take its square root.": found**2,
             "That is the estimate itself.": 25 / 500,
@@ -115,6 +120,7 @@ def edge() -> Key:
     """Limit a hazard after no failures."""
     return Number(
         1.92 / 500,
+        units=["per month"],
         mistakes={"That is a safer limit, but it is a drop of 3.": 3 / 500},
         hint="With no failures the log-likelihood is −500λ, and its peak is 0.",
     )
@@ -129,6 +135,9 @@ def pivot() -> Key:
         [shape**2 / high, shape**2 / low],
         rtol=0.03,  # the student may use another seed
         fields=["Lower end", "Upper end"],
-        mistakes={"That is the percentile interval. Divide by the ratios.": [low, high]},
+        mistakes={
+            "That is the percentile interval. Divide by the ratios.": [low, high],
+            "That is the Wald interval.": fit.interval("shape[failure]", "wald"),
+        },
         hint="Divide the estimate by the 97.5% and 2.5% points of refitted shape over estimate.",
     )

@@ -12,6 +12,7 @@ def update() -> Key:
     """Update a gamma posterior."""
     return Number(
         (2 + 5 + 2) / (20 + 100 + 80),
+        units=["per month"],
         mistakes={
             "That leaves out the prior.": (5 + 2) / (100 + 80),
             "That leaves out the first fleet.": (2 + 2) / (20 + 80),
@@ -70,6 +71,7 @@ def conflict() -> Key:
     return Number(
         stats.gamma(100 + 6, scale=1 / (500 + 100.4)).ppf(tails),
         fields=["Lower end", "Upper end"],
+        units=["per month"] * 2,
         mistakes={"That is the prior's interval.": stats.gamma(100, scale=1 / 500).ppf(tails)},
         hint="Add her failures and exposure to the prior's, and take two quantiles.",
     )

@@ -55,6 +55,7 @@ def flat() -> Key:
     return Number(
         means,
         fields=["Flat in the mean life", "Jeffreys' prior", "Flat in the rate"],
+        units=["per hour"] * 3,
         mistakes={"Flat in the mean life favours small rates. Reverse the order.": means[::-1]},
         hint="The prior λ^(a − 1) gives a Gamma(m + a, B) posterior.",
     )
@@ -93,7 +94,10 @@ def discrete() -> Key:
     return Number(
         covered,
         probability=True,
-        mistakes={"That is the chance that the interval misses.": 1 - covered},
+        mistakes={
+            "That is the chance that the interval misses.": 1 - covered,
+            "That is the nominal level. Find the exact coverage.": 0.95,
+        },
         hint="Add the probabilities of just those counts whose interval contains 0.2.",
     )
 
@@ -103,6 +107,7 @@ def divergence() -> Key:
     prior, posterior = [0.5, 0.5], [0.9, 0.1]
     return Number(
         stats.entropy(posterior, prior),
+        units=["nats"],
         mistakes={
             "That is the gain if the first is better. Average over both.": np.log(0.9 / 0.5),
             "Average over the posterior, not the prior.": -stats.entropy(prior, posterior),

@@ -12,6 +12,7 @@ def shocks() -> Key:
     return Number(
         (common, 0.5 - common, 0.3 - common),
         fields=["λ₀", "λ₁", "λ₂"],
+        units=["per year"] * 3,
         mistakes={
             "Adding the two hazards counts the common shock twice.": (0.2, 0.3, 0.1),
             "Each pump's hazard already includes the common shock.": (0.8 / 3, 0.5, 0.3),
@@ -42,6 +43,7 @@ def parallel() -> Key:
     a, b = common + first, common + second
     return Expression(
         1 / a + 1 / b - 1 / (common + first + second),
+        abbreviations={"lambda": common + first + second},
         mistakes={
             "The first failure has rate λ₀ + λ₁ + λ₂, with λ₀ once.": 1 / a + 1 / b - 1 / (a + b)
         },
@@ -54,6 +56,7 @@ def station() -> Key:
     return Number(
         (min(8, 5), min(3, 5)),
         fields=["X₁", "X₂"],
+        units=["years"] * 2,
         mistakes={
             "The common shock stops pump 1 before its own does.": (8, 3),
             "Shock 2 is private: it does not stop pump 1.": (3, 3),
@@ -103,6 +106,7 @@ def correlation() -> Key:
     share = common / (common + first + second)
     return Expression(
         share,
+        abbreviations={"lambda": common + first + second},
         mistakes={
             "Divide by the two standard deviations.": share / (common + first) / (common + second),
             "Subtract the product of the means first.": 1 + share,
@@ -118,6 +122,7 @@ def twin() -> Key:
         (predicted, first + (predicted - first) / 3),
         fields=["Predicted", "True"],
         rtol=0.03,
+        units=["years"] * 2,
         mistakes={"Shorten only the time after the first failure.": (predicted, predicted / 3)},
         hint="The first failures do not change, so the fit finds the original rates.",
     )
@@ -131,6 +136,7 @@ def pairs() -> Key:
     private = 9 * (first + second)
     return Expression(
         rewards - private - 12 * common,
+        abbreviations={"lambda": common + first + second},
         mistakes={
             "The common shock must hold off until the later failure.": rewards
             - private

@@ -13,6 +13,7 @@ def objective() -> Key:
     share = 0.5 / (7 + 1.5)
     return Number(
         8 / 250 * share,
+        units=["per year"],
         mistakes={
             "You forgot the truncation: subtract the ages at entry.": 8 / 400 * share,
             "That is Jeffreys' prior. This one adds 1 to the failures in the total.": 7
@@ -30,6 +31,7 @@ def hyperprior() -> Key:
     return Expression(
         (n + sp.S.Half) * average,
         fields=["The estimate"],
+        abbreviations={"A": sp.log(1 + c / exposure)},
         mistakes={
             "Average the estimate. Do not put the mean of b into it.": (n + sp.S.Half)
             / (exposure + 3 * c / 4),
@@ -44,6 +46,7 @@ def unknown() -> Key:
     first, second, u, exposure = sp.symbols("n_1 n_2 u B", positive=True)
     return Expression(
         (first + second + u) / exposure * first / (first + second),
+        abbreviations={"m": first + second + u},
         mistakes={
             "That treats the unknown failures as censored.": first / exposure,
             "Share them in proportion to the known ones, not equally.": (first + u / 2) / exposure,
@@ -56,6 +59,7 @@ def sixth() -> Key:
     """Add a unit that entered late."""
     return Number(
         2 / (80 + 20),
+        units=["per year"],
         mistakes={
             "Count only the years from 1980.": 2 / (80 + 40),
             "Cause 1 now has two failures.": 1 / (80 + 20),
@@ -69,7 +73,11 @@ def twenty() -> Key:
     return Number(
         (100 / 120) ** 5.5,
         probability=True,
-        mistakes={"That is the survival at the mean hazard.": np.exp(-20 * 0.055)},
+        rtol=0.001,  # the survival at the MLE is only 0.3% away
+        mistakes={
+            "That is the survival at the mean hazard.": np.exp(-20 * 0.055),
+            "That is the survival at the MLE.": np.exp(-20 * 4 / 80),
+        },
         hint="Multiply the three posterior means of exp(−20 λ).",
     )
 
@@ -80,6 +88,7 @@ def bound() -> Key:
     cases = hiv.counts["AIDS"]
     return Number(
         cases / hiv.time.sum(),
+        units=["per year"],
         mistakes={
             "Every man's years count towards the exposure.": cases
             / hiv.time[hiv.cause == "AIDS"].sum()
@@ -92,6 +101,7 @@ def average() -> Key:
     """Average the Bayes estimate over the uniform hyperprior."""
     return Number(
         3.5 * np.log(3) / 100,
+        units=["per year"],
         mistakes={
             "Average the estimate. Do not put the mean of b into it.": 3.5 / 100,
             "Average over a too: it adds a half.": 3 * np.log(3) / 100,
@@ -108,7 +118,11 @@ def hierarchy() -> Key:
     return Number(
         np.sum(special.softmax(log_weight) * estimates),
         rtol=0.01,
-        mistakes={"That is the E-Bayes estimate, with equal weights.": estimates.mean()},
+        units=["per year"],
+        mistakes={
+            "That is the E-Bayes estimate, with equal weights.": estimates.mean(),
+            "That is the MLE.": 14 / 1862,
+        },
         hint="Multiply each estimate by its weight, add up, and divide by the total weight.",
     )
 
@@ -137,6 +151,9 @@ def risks() -> Key:
     return Number(
         ratios,
         fields=["c = 8.5", "c = 3000"],
-        mistakes={"Divide risk by e_risk, and not the other way round.": 1 / ratios},
+        mistakes={
+            "Divide risk by e_risk, and not the other way round.": 1 / ratios,
+            "The first ratio is close to 1, but above it.": (1, ratios[1]),
+        },
         hint="Use cr.priors.e_bayes(c), and ask the posterior for both risks of 'rate[1]'.",
     )

@@ -33,13 +33,13 @@ def table() -> Key:
 
 
 def multiple() -> Key:
-    """Minimise the mean squared error of k/B."""
-    n, k = sp.symbols("n k", positive=True)
-    error = k**2 / ((n - 1) * (n - 2)) - 2 * k / (n - 1) + 1
+    """Minimise the mean squared error of x/B."""
+    n, x = sp.symbols("n x", positive=True)
+    error = x**2 / ((n - 1) * (n - 2)) - 2 * x / (n - 1) + 1
     return Expression(
-        sp.solve(error.diff(k), k)[0],
+        sp.solve(error.diff(x), x)[0],
         mistakes={
-            "That removes the bias, but a smaller k has less error.": n - 1,
+            "That removes the bias, but a smaller x has less error.": n - 1,
             "That is the MLE.": n,
         },
         hint="Expand the square, using the means of 1/B and 1/B².",
@@ -51,6 +51,7 @@ def reading() -> Key:
     shape = np.log(2)
     return Number(
         np.log1p(shape * 1.5 / 0.2) / shape,
+        units=["years"],
         mistakes={
             "That is the clock's reading. Turn it into an age.": 1.5 / 0.2,
             "Divide by the total rate first.": np.log1p(shape * 1.5) / shape,
@@ -93,6 +94,7 @@ def whistle() -> Key:
     return Number(
         shapes[profiles.argmax(axis=0)].mean(),
         rtol=0.1,
+        units=["per minute"],
         mistakes={"That is the true shape. Keep only the matches with both goals.": 0},
         hint="Fit each list's earlier goals, in minutes, and average the shapes.",
     )

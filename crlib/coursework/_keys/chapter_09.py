@@ -49,6 +49,7 @@ def rates() -> Key:
     return Expression(
         substituted / total**2,
         proportional=True,
+        abbreviations={"lambda": total} | {f"p_{k}": rate / total for k, rate in enumerate(each)},
         mistakes={
             "A density needs a Jacobian as well as a substitution.": substituted,
             "The Jacobian is upside down.": substituted * total**2,
@@ -64,10 +65,14 @@ def benefit() -> Key:
     return Number(
         stats.beta.cdf(0.5, a, b),
         probability=True,
+        rtol=0.001,  # other priors are only 0.2% away
         mistakes={
             "That is the chance that the treated eye does worse.": stats.beta.sf(0.5, a, b),
             "That is P(p₁ < ½). Compare p₁ with p₂.": stats.beta.cdf(
                 0.5, a, b + counts["both"] + 0.5
+            ),
+            "That leaves out the prior. Add a half to each count.": stats.beta.cdf(
+                0.5, a - 0.5, b - 0.5
             ),
         },
         hint="Among patients with no tie, the treated eye's fraction has a beta posterior.",

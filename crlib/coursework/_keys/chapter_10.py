@@ -26,6 +26,7 @@ def formula() -> Key:
     root = sp.sqrt(mean**2 + 6 * mean + 1)
     return Expression(
         (1 - mean + root) / (2 * mean),
+        abbreviations={"tbar": mean},
         mistakes={
             "That root of the quadratic is negative.": (1 - mean - root) / (2 * mean),
             "That is the estimate of an exponential rate.": 1 / mean,
@@ -77,6 +78,7 @@ def shift() -> Key:
             "That is the shift. Add it to the MLE.": prior + skew,
             "The skew pulls too.": 2 + prior,
             "V is positive: it is −1 over the second derivative.": 2 - prior + skew,
+            "That is the MLE. Add the shift to it.": 2,
         },
         hint="The shift is r′V + ½ ℓ‴V².",
     )
@@ -91,6 +93,7 @@ def trial() -> Key:
         mistakes={
             "Add the term for the bend of the function.": plug_in * (1 - 20 * 0.01),
             "That is the exact value. Give the approximation.": (220 / 240) ** 13,
+            "That is the chance at the MLE. Add the two corrections.": plug_in,
         },
         hint="Take g = exp(−20λ), with a shift of 0.01 and V = 0.00025.",
     )
@@ -110,6 +113,7 @@ def forgetting() -> Key:
     return Number(
         rates.mean(),
         rtol=0.06,
+        units=["times"],
         mistakes={"Leave out the censored records before you fit.": 1},
         hint="Fit each test's failures alone, average the rates, and divide by 0.0005.",
     )

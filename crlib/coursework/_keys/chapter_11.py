@@ -12,6 +12,7 @@ def pumps() -> Key:
     """Weight each stage's exposure by its load."""
     return Number(
         2 / (3 * 2 + 2 * 4 * 0.5),
+        units=["per year"],
         mistakes={
             "The power of the load factor starts at 1, in the first stage.": 2 / (3 + 2 * 2 * 0.5),
             "The second stage lasts from age 1 to age 1.5, not from 0.": 2 / (3 * 2 + 2 * 4 * 1.5),
@@ -101,6 +102,7 @@ def fleets() -> Key:
     return Number(
         1600 / (known_shape * (1 - imitated)),
         rtol=0.08,
+        units=["fleets"],
         mistakes={"The shape is unknown, so each fleet gives less than 280.": 6},
         hint="The information must reach 1 / 0.025², and it adds over the fleets.",
     )
@@ -123,6 +125,7 @@ def rate() -> Key:
     """Find the mean of the rate's slice."""
     return Number(
         (3 + 4) / (2 + 40),
+        units=["per year"],
         mistakes={"Use the weighted exposure.": (3 + 4) / (2 + 12.5), "That is the MLE.": 3 / 40},
         hint="The slice is a gamma: add the failures to a, and the weighted exposure to b.",
     )

@@ -11,6 +11,7 @@ def runs() -> Key:
     """Invert the standard error of a proportion."""
     return Number(
         0.9 * 0.1 / 0.005**2,
+        units=["runs"],
         mistakes={
             "Half a percentage point is 0.005.": 0.9 * 0.1 / 0.05**2,
             "The standard error is squared in the formula for N.": 0.9 * 0.1 / 0.005,
@@ -40,7 +41,7 @@ def multiple() -> Key:
     return Expression(
         n - 2,
         mistakes={"That removes the bias, but the MSE can go lower.": n - 1, "That is the MLE.": n},
-        hint="The MSE is a quadratic in c. You need the means of 1/B and of 1/B².",
+        hint="The MSE is a quadratic in x. You need the means of 1/B and of 1/B².",
     )
 
 
@@ -51,7 +52,10 @@ def coverage() -> Key:
         within - below,
         probability=True,
         rtol=0.001,
-        mistakes={"The interval can miss on either side.": within},
+        mistakes={
+            "The interval can miss on either side.": within,
+            "That is the nominal level. Find the exact coverage.": 0.95,
+        },
         hint="Multiply both sides by B, and remember that the estimate times B is 10.",
     )
 

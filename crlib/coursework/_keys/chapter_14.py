@@ -11,6 +11,7 @@ def dates() -> Key:
     """Count only the years inside the records."""
     return Number(
         2 / (3 + 10 + 4),
+        units=["per year"],
         mistakes={
             "You forgot the truncation: years before 2010 do not count.": 2 / (9 + 12 + 4),
             "The pump that is still running adds exposure too.": 2 / (3 + 4),
@@ -66,11 +67,14 @@ def shortcuts() -> Key:
     data, model = _register(), cr.IndependentRisks(cr.Weibull())
     failed = data.cause != "censored"
     time, cause, entry = data.time[failed], data.cause[failed], data.entry[failed]
+    life = model.fit(cr.LifeData(time, cause, entry)).value(cr.Life(0.1))
     return Number(
-        model.fit(cr.LifeData(time, cause, entry)).value(cr.Life(0.1)),
+        life,
+        units=["hours"],
         mistakes={
             "Leave out the pumps that are still running.": model.fit(data).value(cr.Life(0.1)),
             "Keep their entry ages.": model.fit(cr.LifeData(time, cause)).value(cr.Life(0.1)),
+            "Give it in hours, and not in thousands of hours.": life / 1000,
         },
         hint='Keep the records whose cause is not "censored", and ask the fit for life(0.1).',
     )
@@ -80,6 +84,7 @@ def policy() -> Key:
     """Divide a total cost by the hours that it bought."""
     return Number(
         10 * (5 + 4) / (8 + 4 * 12),
+        units=["per 10,000 hours"],
         mistakes={
             "The pump that broke down gave only 8 thousand hours.": 10 * 9 / 60,
             "That is per thousand hours.": 9 / 56,
@@ -110,7 +115,6 @@ def seal() -> Key:
     return Number(
         1 - left,
         probability=True,
-        rtol=0.02,
         mistakes={"That is the fraction of the cost that is left.": left},
         hint="Compare the least value of each cost curve, at a ratio of 5.",
     )
@@ -120,6 +124,7 @@ def read() -> Key:
     """Count the units that share each row."""
     return Number(
         3 / (30 + 2 * 50 + 5 * 70),
+        units=["per day"],
         mistakes={
             'Several units share a row: pass count="qty".': 2 / 150,
             'The units marked "ok" did not fail: pass censored="ok".': 8 / 480,

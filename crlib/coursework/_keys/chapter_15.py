@@ -26,10 +26,12 @@ def valves() -> Key:
     """Count the tosses of the coin."""
     return Number(
         np.log(1 + 16 / 23) / 0.5,
+        units=["per year"],
         mistakes={
             "That is per half year.": np.log(1 + 16 / 23),
             "You took the dates of discovery as exact.": 16 / 19.5,
             "A valve is sound at every test before the one that finds it stuck.": np.log(5) / 0.5,
+            "You put each failure at the middle of its interval.": 16 / 15.5,
         },
         hint="Count the times that a test found a valve working.",
     )
@@ -48,6 +50,7 @@ def survivors() -> Key:
     )
     return Number(
         model.fit(cr.LifeData(looks, "crack", count=found, after=before)).life(0.5),
+        units=["days"],
         mistakes={
             "Leave out the parts that never cracked.": model.fit(whole).life(0.5),
             "Keep the intervals, with after=.": model.fit(
@@ -95,6 +98,7 @@ def limit() -> Key:
     return Number(
         wanted,
         rtol=0.02,
+        units=["hours"],
         mistakes={
             "The limit is on one side only, so all of the 5% goes below it.": two_sided,
             "The B1 life should be above your limit, and not below it.": upper,
@@ -109,6 +113,7 @@ def gap() -> Key:
     kept = 2.5**2 * np.exp(-2.5) / np.expm1(-2.5) ** 2
     return Number(
         100 / kept,
+        units=["seals"],
         mistakes={"Each inspected seal tells us less, so we need more of them.": 100 * kept},
         hint="Measure the gap in mean lives, and find the fraction that is kept.",
     )
@@ -118,7 +123,8 @@ def once() -> Key:
     """Maximise the information in one toss."""
     return Number(
         optimize.brentq(lambda x: x + 2 * np.expm1(-x), 1, 3),
-        rtol=0.02,
+        rtol=0.01,  # the student may use a grid
+        units=["mean lives"],
         mistakes={"An even chance is not the best: a later look is more sensitive.": np.log(2)},
         hint="Use the information of one toss, from step 2, and try a grid of ages.",
     )
@@ -128,9 +134,11 @@ def rivals() -> Key:
     """Share a total hazard between two causes."""
     return Number(
         np.log(5) / 2 / 8,
+        units=["per year"],
         mistakes={
             "You censored the flat batteries at the visit.": -np.log(0.9) / 2,
             "The visit was after two years.": np.log(5) / 8,
+            "That is the fraction found dead from damp, and not a hazard.": 20 / 200,
         },
         hint="Find the total hazard from the survivors, and then damp's share of it.",
     )
@@ -141,6 +149,7 @@ def shop() -> Key:
     mean = np.mean([0.1, 0.2, 0.3, 0.5, 0.6, 0.9, 1.3, 1.7])
     return Number(
         optimize.brentq(lambda rate: 1 / rate - 2 / np.expm1(2 * rate) - mean, 0.01, 5),
+        units=["per year"],
         mistakes={"That ignores the cutoff.": 1 / mean},
         hint="Fit cr.IndependentRisks(cr.Exponential()) to the ages, with cutoff=2.",
     )

@@ -36,6 +36,7 @@ def older() -> Key:
     """Combine two effects."""
     return Number(
         np.exp(0.0589 * 15 + 0.365),
+        units=["times"],
         mistakes={
             "That is the logarithm of the ratio.": 0.0589 * 15 + 0.365,
             "The two factors multiply.": np.exp(0.0589 * 15) + np.exp(0.365),
@@ -48,12 +49,19 @@ def spike() -> Key:
     """Fit a third covariate."""
     known = _patients().dropna(subset="mspike")
     data = cr.LifeData(known["ptime"], known["event"], covariates=known[["age", "male", "mspike"]])
-    fit = cr.IndependentRisks(cr.Weibull(), formula="age + male + mspike").fit(data)
-    effect = fit.value("effect[progression, mspike]")
+    effect, alone = (
+        cr.IndependentRisks(cr.Weibull(), formula=formula)
+        .fit(data)
+        .value("effect[progression, mspike]")
+        for formula in ("age + male + mspike", "mspike")
+    )
     return Number(
         np.exp(effect),
-        rtol=0.02,
-        mistakes={"That is the effect. The hazard ratio is its exponential.": effect},
+        units=["times"],
+        mistakes={
+            "That is the effect. The hazard ratio is its exponential.": effect,
+            "Keep age and sex in the model too.": np.exp(alone),
+        },
         hint='Use formula="age + male + mspike", on the patients whose value is known.',
     )
 
@@ -86,6 +94,7 @@ def events() -> Key:
     """Find the failures that a standard error needs."""
     return Number(
         4 / 0.1**2,
+        units=["failures"],
         mistakes={
             "That is the number in each group.": 200,
             "Each failure brings only p(1 − p) of information.": 100,

@@ -19,6 +19,7 @@ def factor() -> Key:
     exponent = 0.7 * (_coolness(55) - _coolness(125))
     return Number(
         np.exp(exponent),
+        units=["times"],
         mistakes={
             "That is its logarithm.": exponent,
             "The oven is the faster, so the factor is above 1.": np.exp(-exponent),
@@ -31,6 +32,7 @@ def power() -> Key:
     """Extrapolate a power law."""
     return Number(
         800 * 2.5**3,
+        units=["hours"],
         mistakes={
             "The power is not −1: doubling the load divided the life by 8.": 800 * 2.5,
             "A lighter load gives a longer life.": 800 / 2.5**3,
@@ -66,7 +68,7 @@ def oven() -> Key:
 
     return Number(
         median(190),
-        rtol=0.02,
+        units=["hours"],
         mistakes={"That is with all four ovens.": median(220)},
         hint='Keep the rows in which table["temp"] is below 220, and make new data from them.',
     )
@@ -77,6 +79,7 @@ def combine() -> Key:
     return Number(
         (0.66, 125**-0.5),
         fields=("Centre", "Standard deviation"),
+        units=["eV"] * 2,
         mistakes={
             "Weight by 1 over the variance, and not the standard deviation.": (0.7, 125**-0.5),
             "That is the variance.": (0.66, 1 / 125),
@@ -90,6 +93,7 @@ def crossing() -> Key:
     kelvin = 11_605 / (_coolness(130) - np.log(3.5) / 0.6)
     return Number(
         kelvin - 273.15,
+        units=["°C"],
         mistakes={"That is the absolute temperature.": kelvin},
         hint="Set the two log medians equal, and solve for the coolness.",
     )
@@ -109,6 +113,7 @@ def chemist() -> Key:
     return Number(
         low,
         rtol=0.03,
+        units=["hours"],
         mistakes={"That is the upper end.": high},
         hint="Give the prior to model.posterior, and then use given(x=use).",
     )
@@ -118,6 +123,7 @@ def warranty() -> Key:
     """Find a lognormal's B10 life."""
     return Number(
         47_135 * np.exp(-1.282 * 0.597),
+        units=["hours"],
         mistakes={
             "That is the age by which nine in ten have failed.": 47_135 * np.exp(1.282 * 0.597),
             "It is the logarithm of the life that is normal.": 47_135 * (1 - 1.282 * 0.597),
@@ -130,6 +136,7 @@ def split() -> Key:
     """Share units between two ovens."""
     return Number(
         36,
+        units=["units"],
         mistakes={"That is for the hot oven.": 24, "That is the fraction.": 0.6},
         hint="The best fraction is w/(2w − 1).",
     )
@@ -160,7 +167,6 @@ def hurry() -> Key:
 
     return Number(
         least(2000),
-        rtol=0.02,
         mistakes={"That is with the old deadline.": least(8064)},
         hint="Give both ovens a deadline of 2,000 hours, and try each temperature and share.",
     )

@@ -26,6 +26,7 @@ def spread() -> Key:
     """Add the variances of luck and of doubt."""
     return Number(
         np.sqrt(36 + 324),
+        units=["failures"],
         mistakes={
             "That is luck alone.": 6,
             "That is doubt alone.": 18,
@@ -42,6 +43,7 @@ def island() -> Key:
     seen, past = table["status"].sum(), table["hours"].sum()
     return Number(
         stats.nbinom.ppf(0.99, seen, past / (past + coming)),
+        units=["spares"],
         mistakes={
             "That is the plug-in's stock.": stats.poisson.ppf(0.99, seen * coming / past),
             "That is for one year.": stats.nbinom.ppf(0.99, seen, past / (past + coming / 2)),
@@ -55,6 +57,7 @@ def two() -> Key:
     rises = np.array([0.24, 0.44])
     return Number(
         np.sum(-np.expm1(-rises)),
+        units=["fans"],
         mistakes={
             "A fan can fail only once: turn each rise in H into a chance.": rises.sum(),
             "They are known to be running, so divide by the survival so far.": np.sum(
@@ -79,7 +82,8 @@ def offer() -> Key:
 
     return Number(
         longest(200, 40),
-        rtol=0.02,
+        rtol=0.01,  # the student may use a grid
+        units=["cycles"],
         mistakes={"The other faults cost something too.": longest(200, 0)},
         hint="Write the expected cost as a function of the length, and find where it is 20.",
     )
@@ -94,6 +98,7 @@ def batch() -> Key:
     return Number(
         model.posterior(fans).forecast(1000, data=new).quantile(0.9),
         atol=1.5,
+        units=["failures"],
         mistakes={"That is the plug-in's. Use a new draw for each future.": plug_in.quantile(0.9)},
         hint="For each draw, find one fan's chance of failing, and toss 500 such coins.",
     )
@@ -103,6 +108,7 @@ def valves() -> Key:
     """Bound a mean life from no failures."""
     return Number(
         1e5 / -np.log(0.05),
+        units=["hours"],
         mistakes={
             "That is at 90%.": 1e5 / -np.log(0.1),
             "The exposure is that of all fifty.": 2000 / -np.log(0.05),
@@ -117,6 +123,7 @@ def rig() -> Key:
     return Number(
         1000 * factor ** (1 / 1.5),
         rtol=0.01,
+        units=["hours"],
         mistakes={
             "That is for a shape of 1.": 1000 * factor,
             "That is in missions.": factor ** (1 / 1.5),

@@ -68,7 +68,7 @@ def target() -> Key:
 
     return Number(
         tipping(0.45),
-        rtol=0.02,
+        rtol=0.01,  # the student may use a grid
         mistakes={"That is for the old target of 40%.": tipping(0.4)},
         hint="Find the τ at which without_nine gives 0.45.",
     )
@@ -78,6 +78,7 @@ def coin() -> Key:
     """Compare a count with that of a fair coin."""
     return Number(
         (63 - 79 / 2) / np.sqrt(79 / 4),
+        units=["standard deviations"],
         mistakes={"Divide by the standard deviation, and not the variance.": 23.5 / (79 / 4)},
         hint="The count has the mean 79/2 and the variance 79/4.",
     )
@@ -113,7 +114,6 @@ def adults() -> Key:
 
     return Number(
         ratio("adult"),
-        rtol=0.02,
         mistakes={
             "That is for the juveniles.": ratio("juvenile"),
             "That is for all the patients.": ratio("adult", "juvenile"),

@@ -69,7 +69,7 @@ class Guarded(Baseline):
         ages = np.geomspace(1e-20, 1e300, 65)
         logs = self._cumulative(ages, np.expand_dims(log_rate, -1), np.expand_dims(shape, -1))
         top = np.fmax.reduce(logs, axis=-1)
-        level = np.sum(logs >= top[..., None] - 1e-12, axis=-1) > 1
+        level = np.sum(logs > top[..., None] - 1e-12, axis=-1) > 1
         return np.where(top > np.log(36), np.inf, np.where(level, top, np.nan))
 
     def _for_arrays(self, method: Formula, log_rate: Array, shape: Array) -> Formula:

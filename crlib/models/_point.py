@@ -16,7 +16,7 @@ from crlib._logspace import log_dot, log_failure, log_sum, solve_log_age
 from crlib._progress import Progress
 from crlib._typing import Array, Number
 from crlib.baselines._family import Family
-from crlib.models import _incidence
+from crlib.models import _incidence, _mean_life
 from crlib.models._layout import Layout
 
 _CHUNK = 1 << 13
@@ -265,41 +265,26 @@ class Point:
             family, log_rate, shape, _, pace = risks[0]
             if (known := family.log_mean(log_rate, shape)) is not None:
                 return known if pace is None else known - pace
-        log_clock, log_weights = _rules.exponential(0.2, high=8.0)
-        log_ages = self.widened().log_age(log_clock, cause)
+        wide = self.widened()
         if any(risk.family.custom for risk in risks):
-            log_ages = self._with_tail(log_ages, np.exp(log_clock), cause)
-        terms = log_ages + log_weights
+            log_ages = wide.log_age(_mean_life.KNOTS, cause)
+            return _mean_life.log_mean(log_ages, lambda t: wide.log_cumulative(t, cause))
+        log_clock, log_weights = _rules.exponential(0.2, high=8.0)
+        terms = wide.log_age(log_clock, cause) + log_weights
         total = log_dot(np.where(terms < np.inf, terms, -np.inf), 1.0)
         last = np.take_along_axis(terms, np.sum(terms < np.inf, -1, keepdims=True) - 1, -1)[..., 0]
         settled = (last < total - 14) & ~self.has_infinite_mean(cause)
-        return np.where(settled, total, np.where(np.isnan(terms).any(axis=-1), np.nan, np.inf))
-
-    def _with_tail(self, log_ages: Array, clock: Array, cause: int | None) -> Array:
-        """Continue a tail as a power law, beyond where a user's survival underflows to 0.
-
-        Cut off there, an infinite mean would look finite.
-        """
-        logs = self.widened().log_cumulative(np.exp(log_ages + 1e-9), cause)
-        cut = ~(logs < np.inf) & ~np.isinf(log_ages)
-        limit = np.where(cut, clock, np.inf).min(axis=-1, keepdims=True)
-        last = np.maximum(np.sum(clock < 0.6 * limit, axis=-1, keepdims=True) - 1, 1)
-        before, at = (np.take_along_axis(log_ages, i, -1) for i in (last - 1, last))
-        line = at + (at - before) * (clock - clock[last]) / (clock[last] - clock[last - 1])
-        return np.where((limit > 16) & (clock > clock[last]), line, log_ages)
+        return np.where(settled, total, np.where(np.isnan(terms[..., 0]), np.nan, np.inf))
 
     def has_infinite_mean(self, cause: int | None = None) -> Array:
         """Say whether survival falls, in the end, no faster than 1/t."""
+        if any(risk.family.custom for risk in self._risks(cause)):
+            return _mean_life.is_heavy(self.widened().log_age(_mean_life.KNOTS[-2:], cause))
         far = 1e150  # there, t·h(t) is at most 1, and H has stopped growing as any power of t
         slope = self.log_hazard(far, cause) + np.log(far)
-        level = self.log_cumulative(far, cause)
-        heavy = np.asarray((slope <= 1e-12) & (slope < level + np.log(0.01)))
-        if not any(risk.family.custom for risk in self._risks(cause)):
-            return heavy
-        # A user's formula may fail that far out. Then t·h(t) must have levelled off by H = 20.
-        ages = (self.log_age(np.log(clock), cause) for clock in (15, 20))
-        near, last = (self.log_hazard(np.exp(age), cause) + age for age in ages)
-        return np.where(np.isfinite(slope + level), heavy, (last < 1e-6) & (last < near + 0.01))
+        return np.asarray(
+            (slope <= 1e-12) & (slope < self.log_cumulative(far, cause) + np.log(0.01))
+        )
 
     def log_incidence(self, t: Number, cause: int | None, since: Number | None = None) -> Array:
         """Return the log of the probability of failing from a cause by ``t``, given ``since``."""

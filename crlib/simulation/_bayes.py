@@ -7,7 +7,6 @@ from dataclasses import KW_ONLY, dataclass, field
 import numpy as np
 
 from crlib import _checks
-from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._typing import Array
 from crlib.inference._models import Model
@@ -18,7 +17,7 @@ from crlib.models._estimands import Estimand
 from crlib.models._point import Point
 from crlib.priors import Prior, vague
 from crlib.priors._base import lay
-from crlib.simulation._estimator import Estimator, Runs, attempt, checked_model, still_working
+from crlib.simulation._estimator import Estimator, Runs, checked_model, still_working
 from crlib.simulation._posteriors import BatchPosteriors, Tabulated
 
 #: Nodes to a curve: at first, and then for the runs that needed more.
@@ -104,12 +103,12 @@ class Bayes(Estimator):
         return result
 
     def _exactly(self, runs: Runs, run: int, result: Array) -> None:
-        try:
+        with runs.attempt(run):
             post = runs.for_unit(runs.model(self.model).posterior(runs.data(run), self.prior))
-        except EstimationError:
-            return
-        for quantity, row in zip(runs.quantities, result, strict=True):
-            if np.isnan(row[0]):
-                attempt(row[:1], post.estimate, quantity, self.loss)
-            if self.interval and np.isnan(row[1:]).any():
-                attempt(row[1:], post.interval, quantity, self.interval, runs.level)
+            for quantity, row in zip(runs.quantities, result, strict=True):
+                if np.isnan(row[0]):
+                    with runs.attempt(run):
+                        row[0] = post.estimate(quantity, self.loss)
+                if self.interval and np.isnan(row[1:]).any():
+                    with runs.attempt(run):
+                        row[1:] = post.interval(quantity, self.interval, runs.level)

@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -74,12 +74,23 @@ class Design:
         )
 
 
-def _piece(design: Design, start: int) -> Array:
-    runs = design.samples(start)
-    return np.array([runs.apply(estimator) for estimator in design.estimators.values()])
+class Piece(NamedTuple):
+    """The results of some runs, and (estimator, run, reason) for those that lack any."""
+
+    results: Array
+    reasons: list[tuple[str, int, str]]
 
 
-def pieces(design: Design, executor: Executor | None) -> Iterator[Array]:
+def _piece(design: Design, start: int) -> Piece:
+    runs, results, reasons = design.samples(start), [], []
+    for name, estimator in design.estimators.items():
+        result, why = runs.with_reasons(estimator)
+        results.append(result)
+        reasons += [(name, start + run, why[run]) for run in sorted(why)]
+    return Piece(np.array(results), reasons)
+
+
+def pieces(design: Design, executor: Executor | None) -> Iterator[Piece]:
     """Yield the results of each piece, in order."""
     starts = iter(range(0, design.runs, design.step))
     if executor is None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import contextlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -43,6 +43,8 @@ class Runs:
     whole: int
     #: Work that one estimator leaves for the next, such as a posterior under the same prior.
     shared: dict[Hashable, Any] = field(default_factory=dict)
+    #: Why the present estimator lacks an estimate or an interval, by run.
+    reasons: dict[int, str] = field(default_factory=dict)
 
     def data(self, run: int) -> LifeData:
         """Return one sample as a user sees it."""
@@ -75,6 +77,23 @@ class Runs:
         """Return an estimator's results."""
         return estimator._apply(self)
 
+    def with_reasons(self, estimator: Estimator) -> tuple[Array, dict[int, str]]:
+        """Return an estimator's results, and by run the reason for any that are missing."""
+        runs = replace(self, reasons={})
+        result = runs.apply(estimator)
+        for i, run in np.argwhere(~np.isfinite(result[:, 0])).tolist():
+            name, value = label(self.quantities[i]), result[i, 0, run]
+            runs.reasons.setdefault(run, f"The estimate of {name} is {value}.")
+        return result, runs.reasons
+
+    @contextlib.contextmanager
+    def attempt(self, run: int) -> Iterator[None]:
+        """Keep the reason, and go on, if a result of one run does not exist."""
+        try:
+            yield
+        except EstimationError as error:
+            self.reasons.setdefault(int(run), str(error))
+
     def blank(self) -> Array:
         """Return NaN for each quantity's estimate, lower end and upper end, in each run."""
         return np.full((len(self.quantities), 3, len(self.records)), np.nan)
@@ -100,10 +119,9 @@ def checked_model(model: object) -> None:
         raise TypeError(f"model must be like cr.MarshallOlkin(cr.Weibull()), not {model!r}.")
 
 
-def attempt(target: Array, function: Callable[..., Any], *arguments: Any, **named: Any) -> None:
-    """Store a function's result, unless it does not exist."""
-    with contextlib.suppress(EstimationError):
-        target[...] = function(*arguments, **named)
+def label(quantity: Wanted) -> str:
+    """Return the name under which a study reports a quantity."""
+    return getattr(quantity, "__name__", str(quantity))
 
 
 @dataclass(frozen=True)
@@ -116,9 +134,9 @@ class Own(Estimator):
         result, wanted = runs.blank(), list(runs.quantities)
         for run in range(len(runs.records)):
             still_working()
-            try:
+            with runs.attempt(run):
                 answer = self.function(runs.data(run))
-            except EstimationError:
+            if run in runs.reasons:
                 continue
             if not isinstance(answer, Mapping) and len(wanted) == 1:
                 answer = {wanted[0]: answer}

@@ -20,10 +20,22 @@ from crlib.models._plans import Procedure
 from crlib.models._point import Point
 from crlib.models._replay import horizon_for
 from crlib.models._simulate import simulate
-from crlib.simulation._estimator import Estimator, Runs, attempt, checked_model, still_working
+from crlib.simulation._estimator import Estimator, Runs, checked_model, still_working
 from crlib.simulation._standard_errors import standard_errors
 
 _RECORDS_AT_ONCE = 1 << 16
+_NO_FAILURES = (
+    "A cause had no failures, so its rate is estimated on the boundary, at 0. That rate has no "
+    "Wald, log or bootstrap interval, and a shape or effect of that cause alone has no estimate."
+)
+_NO_BOOTSTRAP = (
+    "Most bootstrap repeats had no estimate or would never end, or the estimate is on the boundary "
+    "and no repeat moved it."
+)
+_IRREGULAR = (
+    "An estimate is on the boundary or has no log, or its information cannot be computed, so the "
+    "normal approximation gives no interval."
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +76,8 @@ class MLE(Estimator):
         solution = solve(likelihood)
         quantities = runs.estimands(self.model, solution.point)
         rows = np.flatnonzero(solution.exists)
+        for run in np.flatnonzero(~solution.exists).tolist():
+            runs.reasons[run] = solution.reason(run)
         if not len(rows):
             return result
         point = solution.point.take(rows)
@@ -71,9 +85,11 @@ class MLE(Estimator):
         if self.interval == "profile":
             for run in rows:
                 still_working()
-                fit = runs.for_unit(runs.model(self.model).fit(runs.data(int(run))))
-                for quantity, row in zip(runs.quantities, result[..., run], strict=True):
-                    attempt(row[1:], fit.interval, quantity, level=runs.level)
+                with runs.attempt(run):
+                    fit = runs.for_unit(runs.model(self.model).fit(runs.data(int(run))))
+                    for quantity, row in zip(runs.quantities, result[..., run], strict=True):
+                        with runs.attempt(run):
+                            row[1:] = fit.interval(quantity, level=runs.level)
         elif self.interval == "bootstrap":
             result[:, 1:, rows] = self._bootstrap(runs, solution.point, rows, quantities)[..., rows]
         elif self.interval is not None:
@@ -82,7 +98,16 @@ class MLE(Estimator):
                 result[i][1:, rows] = normal_interval(
                     quantity.link, quantity.linked(point), errors[i], self.interval, runs.level
                 )
+        lost = np.isnan(result[:, 0 if self.interval is None else slice(None)])
+        for run in np.flatnonzero(lost.reshape(-1, result.shape[-1]).any(axis=0)).tolist():
+            runs.reasons.setdefault(run, self._why_missing(solution.point.take(run)))
         return result
+
+    def _why_missing(self, estimate: Point) -> str:
+        """Say why a run that has a maximum lacks some estimate or interval."""
+        if np.isneginf(estimate.log_rates).any():
+            return _NO_FAILURES
+        return _NO_BOOTSTRAP if self.interval == "bootstrap" else _IRREGULAR
 
     def _bootstrap(
         self, runs: Runs, point: Point, fitted: Array, quantities: Sequence[Estimand]

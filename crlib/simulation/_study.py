@@ -22,7 +22,8 @@ from crlib.models._quantities import Quantity
 from crlib.models._simulate import AMONG
 from crlib.simulation import _tally
 from crlib.simulation._engine import Design, pieces
-from crlib.simulation._estimator import Estimator, Own, Runs
+from crlib.simulation._estimator import Estimator, Own, Runs, label
+from crlib.simulation._missing import Missing
 from crlib.simulation._mle import MLE
 
 if TYPE_CHECKING:
@@ -31,21 +32,26 @@ if TYPE_CHECKING:
 _MOST_KEPT = 100_000
 
 
-def _label(quantity: Wanted) -> str:
-    return getattr(quantity, "__name__", str(quantity))
-
-
 class Study:
     """How some estimators did over many simulated tests, as `study` returns it."""
 
-    def __init__(self, design: Design, truth: Array, totals: Array, kept: Array) -> None:
+    def __init__(
+        self, design: Design, truth: Array, totals: Array, kept: Array, notes: tuple[str, ...]
+    ) -> None:
         self._design, self._truth, self._totals, self._kept = design, truth, totals, kept
+        self._notes = notes
         self._latest: dict[int, Runs] = {}  # a loop over `data` draws each piece once
 
     def _labels(self) -> list[tuple[str, str]]:
-        return list(
-            itertools.product(self._design.estimators, map(_label, self._design.quantities))
-        )
+        return list(itertools.product(self._design.estimators, map(label, self._design.quantities)))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why runs lack an estimate or an interval: each reason, its count and its first run.
+
+        A run counts once for each estimator. `data` returns its sample.
+        """
+        return self._notes
 
     def summary(self) -> pd.DataFrame:
         r"""Return a row for each estimator and quantity, indexed by their names.
@@ -66,9 +72,9 @@ class Study:
             ``truth`` and ``runs``; then ``bias``, ``relative_bias``, ``mae`` (mean absolute
             error), ``mse``, ``rmse`` and ``relative_rmse``, over the runs with a finite estimate;
             and ``coverage`` and average ``length``, over those with an interval. ``missing`` and
-            ``missing_intervals`` count the other runs. Each measure has its Monte Carlo standard
-            error beside it, as in ``bias_se``. Relative measures are divided by the size of the
-            truth. What does not exist is NaN.
+            ``missing_intervals`` count the other runs, and `notes` says why they are missing. Each
+            measure has its Monte Carlo standard error beside it, as in ``bias_se``. Relative
+            measures are divided by the size of the truth. What does not exist is NaN.
         """
         import pandas as pd
 
@@ -90,9 +96,9 @@ class Study:
         import pandas as pd
 
         labels = self._labels()
-        if (estimator, _label(quantity)) not in labels:
+        if (estimator, label(quantity)) not in labels:
             raise ValueError(f"This study has no {(estimator, quantity)}. It has {labels}.")
-        rows = self._kept.reshape(len(labels), 3, -1)[labels.index((estimator, _label(quantity)))]
+        rows = self._kept.reshape(len(labels), 3, -1)[labels.index((estimator, label(quantity)))]
         return pd.DataFrame(rows.T, columns=["estimate", "low", "high"]).rename_axis("run")
 
     def data(self, run: int) -> LifeData:
@@ -125,7 +131,7 @@ class Study:
         ]
         level = f"Intervals are at {100 * self._design.level:g}%."
         note = f"{level} After ± is the Monte Carlo standard error. summary() has more measures."
-        return to_html(rows, self._title(), [note])
+        return to_html(rows, self._title(), [note, *self.notes])
 
 
 def study(
@@ -155,7 +161,7 @@ def study(
         By name, each of `crlib.estimators` or a function of your own. The default is the MLE.
         A function takes a `LifeData` and returns a mapping from each quantity to a number or to
         (estimate, low, high); for one quantity, the mapping can be left out. Where there is no
-        estimate, it returns NaN or raises `EstimationError`.
+        estimate, it returns NaN or raises `EstimationError`, whose message goes in `Study.notes`.
     runs : int
     quantities : list of str or quantity, optional
         What to estimate. The default is every shape, rate, effect, load factor and removal
@@ -194,7 +200,7 @@ def study(
     quantities = list(dict.fromkeys(quantities))
     if not quantities:
         raise ValueError("Name at least one quantity to estimate.")
-    if len(set(map(_label, quantities))) < len(quantities):
+    if len(set(map(label, quantities))) < len(quantities):
         raise ValueError("A study labels a function by its name, so give each a different one.")
     values = np.array([truth.value(quantity) for quantity in quantities])
     design = Design(
@@ -211,14 +217,17 @@ def study(
         _units(truth, plan),
     )
     totals, kept, done = np.zeros(()), [], 0
+    missing = Missing(design.estimators)
     with Progress("Study", design.runs, "run", shown=progress) as bar:
-        for results in pieces(design, executor):
+        for results, reasons in pieces(design, executor):
+            for reason in reasons:
+                missing.add(*reason)
             totals = totals + _tally.sums(results, values)
             if done < _MOST_KEPT:
                 kept.append(results[..., : _MOST_KEPT - done])
             done += results.shape[-1]
             bar.advance(results.shape[-1])
-    return Study(design, values, totals, np.concatenate(kept, axis=-1))
+    return Study(design, values, totals, np.concatenate(kept, axis=-1), missing.notes(design.runs))
 
 
 def _units(truth: Distribution, plan: Plan) -> pd.DataFrame | None:

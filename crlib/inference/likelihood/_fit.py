@@ -37,9 +37,8 @@ def _maximise(likelihood: Likelihood) -> Maximum:
     if peak := peak_of(likelihood):
         return Maximum(likelihood, peak.point(peak.w), (), peak)
     solution = solve(likelihood)
-    for where, reason in solution.obstacles:
-        if where[0]:
-            raise EstimationError(reason)
+    if not solution.exists[0]:
+        raise EstimationError(solution.reason(0))
     point = solution.point.map(lambda x: np.reshape(x, ()))
     return Maximum(likelihood, point, solution.others, None)
 

@@ -17,7 +17,12 @@ from crlib.inference._axes import axes_of, setting
 from crlib.inference._derivatives import central
 from crlib.inference.likelihood._counts import has_closed_forms
 from crlib.inference.likelihood._newton import Slopes, best_start, is_peak, maximise, shape_limit
-from crlib.inference.likelihood._obstacles import Solution, evident, runaway, with_custom_baseline
+from crlib.inference.likelihood._obstacles import (
+    Solution,
+    evident,
+    runaway,
+    with_custom_baseline,
+)
 from crlib.inference.likelihood._search import search
 from crlib.models._block_likelihood import BlockLikelihood
 from crlib.models._point import Point
@@ -40,21 +45,15 @@ def solve(likelihood: Likelihood, near: Point | None = None) -> Solution:
         x, profile = np.zeros((len(zeros), len(axes))), _slopes(likelihood, b)
         if near is not None and isinstance(profile, _WeibullProfile):
             x[:, 0] = np.clip(np.log(near.shapes[b]), -3, 3)
+        custom = np.array([block.family.custom and axis.role == "shape" for axis in axes], bool)
+        height, found = partial(_profile, likelihood, b), np.ones(len(zeros), bool)
         if axes:
-            custom = np.array([block.family.custom and axis.role == "shape" for axis in axes])
-            if custom.any():
-                x = best_start(partial(_profile, likelihood, b), [x], custom)
+            x = best_start(height, [x], custom) if custom.any() else x
             limit = np.where([axis.role == "rate" for axis in axes], 60, shape_limit(custom))
             x, found, _ = maximise(profile, x, limit, np.flatnonzero(failures))
-            if block.family.custom:
-                found &= is_peak(partial(_profile, likelihood, b), x)
-            if (lost := ~found & (failures > 0)).any():
-                reason = runaway(axes, end := x[lost][0])
-                if block.family.custom:
-                    height = partial(_profile, likelihood.take(np.flatnonzero(lost)[:1]), b)
-                    names = [axis.name for axis in axes]
-                    reason = with_custom_baseline(height, end, names, custom, reason)
-                obstacles.append((lost, reason))
+        if block.family.custom:
+            found &= is_peak(height, x)
+        obstacles.append((~found & (failures > 0), partial(_why_lost, likelihood, b, x)))
         total, shape, log_load = values = setting(likelihood, b, axes, list(x.T))
         if isinstance(profile, _WeibullProfile):
             total = np.log(failures) - profile.log_exposure(shape)
@@ -68,6 +67,17 @@ def solve(likelihood: Likelihood, near: Point | None = None) -> Solution:
             log_rates += [total + np.log(likelihood.failures[k] / known) for k in block.members]
     removal = likelihood.removal_estimate()
     return Solution(Point(layout, tuple(log_rates), tuple(shapes), log_load, removal), obstacles)
+
+
+def _why_lost(likelihood: BlockLikelihood, b: int, x: Array, sample: int) -> str:
+    """Explain why one sample's search, which ended at that row of ``x``, found no maximum."""
+    axes = axes_of(likelihood, b)
+    reason = runaway(axes, x[sample]) if axes else "The likelihood is 0 at every rate."
+    if not likelihood.layout.blocks[b].family.custom:
+        return reason
+    height = partial(_profile, likelihood.take(np.array([sample])), b)
+    shapes = {i: axis.name for i, axis in enumerate(axes) if axis.role == "shape"}
+    return with_custom_baseline(height, x[sample], shapes, reason)
 
 
 def _slopes(likelihood: BlockLikelihood, b: int) -> Slopes:

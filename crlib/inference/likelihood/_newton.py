@@ -80,7 +80,7 @@ def best_start(height: Callable[[Array], Array], starts: Sequence[Array], way: A
 def is_peak(height: Callable[[Array], Array], x: Array) -> Array:
     """Say whether each row of ``x`` is above its neighbours. Rounding error can fake a maximum."""
     top, *around = (height(x + step) for step in 0.05 * both_ways(x.shape[1]))
-    return np.asarray(~np.any(np.array(around) > top, axis=0))
+    return np.asarray(np.isfinite(top) & ~np.any(np.array(around) > top, axis=0))
 
 
 def _ascent(gradient: Array, hessian: Array) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -40,13 +41,16 @@ _NO_SHAPE = (
 )
 _MOST_LEVELS = 250
 
+#: The samples that have no estimate, and the reason, or a function that finds it for one of them.
+Obstacle: TypeAlias = tuple[Array, str | Callable[[int], str]]
+
 
 @dataclass(frozen=True)
 class Solution:
     """Estimates with one element for each sample, and why there is none where there is none."""
 
     point: Point
-    obstacles: list[tuple[Array, str]]
+    obstacles: list[Obstacle]
     #: The lower maxima of a lone sample.
     others: Sequence[Point] = ()
 
@@ -55,22 +59,28 @@ class Solution:
         """For each sample, whether the estimate exists."""
         return np.asarray(~np.any([where for where, _ in self.obstacles], axis=0))
 
+    def reason(self, sample: int) -> str:
+        """Say why a sample has no estimate."""
+        why = next(why for where, why in self.obstacles if where[sample])
+        return why if isinstance(why, str) else why(sample)
 
-def evident(likelihood: Likelihood) -> list[tuple[Array, str]]:
+
+def evident(likelihood: Likelihood) -> list[Obstacle]:
     """Return the obstacles that the counts of failures show."""
     known = sum(likelihood.failures, np.zeros(len(likelihood.records)))
-    obstacles = [(known + likelihood.masked == 0, _NO_FAILURES)]
+    obstacles: list[Obstacle] = [(known + likelihood.masked == 0, _NO_FAILURES)]
     obstacles += [(known == 0, _ALL_MASKED)] * (len(likelihood.layout.causes) > 1)
     return obstacles + of_stages(likelihood)
 
 
-def of_stages(likelihood: Likelihood) -> list[tuple[Array, str]]:
+def of_stages(likelihood: Likelihood) -> list[Obstacle]:
     """Return the obstacles to a free load factor for each stage.
 
     A factor takes up the level of its stage's hazard, which leaves the shape only the ages within
     a stage. If every failure is at the greatest of those, a steeper hazard always fits better.
     """
-    layout, records, obstacles = likelihood.layout, likelihood.records, []
+    layout, records = likelihood.layout, likelihood.records
+    obstacles: list[Obstacle] = []
     if not layout.stages:
         return []
     entry, at_risk, stage = spells(records)
@@ -97,17 +107,16 @@ def of_stages(likelihood: Likelihood) -> list[tuple[Array, str]]:
 
 
 def with_custom_baseline(
-    height: Callable[[Array], Array], x: Array, names: Sequence[str], shapes: Array, usual: str
+    height: Callable[[Array], Array], x: Array, shapes: dict[int, str], usual: str
 ) -> str:
     """Explain a search of a user's baseline that ended at ``x`` without finding a maximum.
 
-    Its formulas may be at fault and not the data. ``shapes`` says which coordinates are its shapes.
+    Its formulas may be at fault and not the data. ``shapes`` names the coordinates of its shapes.
     """
     around = np.vstack([x + 1e-3 * stencil(len(x)), x + 1e-4 * np.arange(-8, 9)[:, None]])
-    heights, i = height(around), int(np.abs(x * shapes).argmax())
-    trend, limit = "", ""
-    if shapes[i] and abs(x[i]) > 4:
-        trend = f"as {names[i]} {'grows' if x[i] > 0 else 'falls'}"
+    heights, trend, limit = np.broadcast_to(height(around), len(around)), "", ""
+    if shapes and abs(x[i := max(shapes, key=lambda j: abs(x[j]))]) > 4:
+        trend = f"as {shapes[i]} {'grows' if x[i] > 0 else 'falls'}"
         limit = (
             f" The likelihood was still rising {trend}, and may have no maximum: a limiting form "
             "of the baseline may fit better than any of its shapes."

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from crlib._errors import EstimationError
 from crlib._typing import Array
+from crlib.baselines._guard import breakdown
 from crlib.inference._coordinates import Coordinates
 from crlib.inference._derivatives import central
 from crlib.inference._slopes import slopes
@@ -53,18 +56,35 @@ def search(likelihood: Likelihood) -> Solution:
         for target, values in zip(point.arrays(), coordinates.point(w).arrays(), strict=True):
             target[rows] = values
         others += map(coordinates.point, lesser)
-        if not found.all():
-            lost = np.flatnonzero(~found)
-            reason = explain(coordinates, w[lost[0]])
-            if layout.custom:
-                height, shapes = coordinates.take(lost[:1]).loglik, custom_shapes(coordinates)
-                reason = with_custom_baseline(height, w[lost[0]], coordinates.names, shapes, reason)
-            obstacles.append((np.isin(np.arange(size), rows[lost]), reason))
+        lost = np.isin(np.arange(size), rows[~found])
+        obstacles.append((lost, partial(_why_lost, coordinates, w, rows)))
     removal = likelihood.removal_estimate()
     others = [
         replace(each, removal_logit=None if removal is None else removal[0]) for each in others
     ]
     return Solution(replace(point, removal_logit=removal), obstacles, others)
+
+
+def _why_lost(coordinates: Coordinates, w: Array, rows: Array, sample: int) -> str:
+    """Explain why one sample has no maximum. The searches of ``rows`` ended at ``w``."""
+    place = np.flatnonzero(rows == sample)
+    one, end = coordinates.take(place), w[place[0]]
+    reason = explain(one, end)
+    if not one.layout.custom:
+        return reason
+    shapes = {int(i): one.names[i] for i in np.flatnonzero(custom_shapes(one))}
+    return with_custom_baseline(one.loglik, end, shapes, reason)
+
+
+def refuse_incomputable(likelihood: Likelihood) -> None:
+    """Refuse one sample if a user's baseline gives it no likelihood at any starting point."""
+    if not likelihood.layout.custom or not likelihood.records.time.size:
+        return
+    coordinates = Coordinates(likelihood, removals=False, boundaries=False)
+    start = next(_starts(coordinates, np.zeros((1, len(coordinates.names)))))
+    compute = partial(coordinates.loglik, start)
+    if not np.isfinite(compute()).all() and (reason := breakdown(compute)):
+        raise EstimationError(f"The likelihood cannot be computed. {reason}")
 
 
 def may_have_several_maxima(likelihood: Likelihood) -> Array:

@@ -21,7 +21,7 @@ _MISSING = re.compile(r"|n/?a|n\.a\.|nan|nat|null|<na>|#n/a|#.*[!?]|\?+|[.*\"〃
 _MISSING_CODES = (-9999, -999, -99, 999, 9999, 99999)
 #: A number, and whatever follows it if that can be a unit: not the end of 4th, or of 10-20.
 _MEASUREMENT = re.compile(
-    r"[$€£]? ?([-+−]?(?:\d[\d.,]*|\.\d+)(?:e[-+]?\d+)?)(?!st$|nd$|rd$|th$)( ?[^\d+\-]*[23]?)",
+    r"[$€£]? ?([-+−]?(?:\d(?:[\d.,]| \d)*|\.\d+)(?:e[-+]?\d+)?)(?!st$|nd$|rd$|th$)( ?[^\d+\-]*[23]?)",
     re.IGNORECASE,
 )
 _SHORT_FORMS = {"yes": "y true 1", "no": "n false 0", "male": "m", "female": "f"}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -63,10 +64,13 @@ def case_may_matter(spellings: Sequence[str]) -> bool:
 
 
 def digits_may_matter(spellings: Sequence[str]) -> bool:
-    """Say whether spellings of one number may be distinct codes. 12 and 12.0 are not."""
-    padded = any(map(is_padded, spellings))
-    forms = {re.sub(r"^\+|[.,]0*$", "", text).casefold() for text in spellings}
-    return len(forms) > 1 and (padded or all(re.fullmatch(r"\d+([.,e]\d+)?", f) for f in forms))
+    """Say whether spellings of one number may be distinct codes: 07 and 7, or 1.1 and 1.10.
+
+    12 and 12.0 are not, and nor are 1,000 and 1000.
+    """
+    kinds = (r"\d+(e\d+)?", r"\d+[.,]\d*[1-9]0*")
+    texts = {text.casefold() for text in spellings}
+    return any(sum(bool(re.fullmatch(kind, text)) for text in texts) > 1 for kind in kinds)
 
 
 def as_decimal(value: object) -> Decimal | None:
@@ -85,9 +89,14 @@ def same_value(a: object, b: object) -> bool:
     """Say whether two values differ at most in type, rounding, spacing or letter case."""
     x, y = as_decimal(a), as_decimal(b)
     if x is None or y is None:
-        return str(a).casefold().split() == str(b).casefold().split()
+        return _words(a) == _words(b)
     whole = x == x.to_integral_value() and y == y.to_integral_value()
     return x == y or (not whole and math.isclose(x, y, rel_tol=_ROUNDING))
+
+
+def _words(value: object) -> list[str]:
+    text = str(value).removesuffix(" 00:00:00")  # A workbook's dates come with a time.
+    return unicodedata.normalize("NFC", text).casefold().split()
 
 
 def matching_levels(value: Any, levels: Sequence[Any]) -> list[int]:

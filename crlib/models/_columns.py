@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from crlib import _checks
 from crlib._errors import DataError, doubt
 from crlib.data._columns import Rows
-from crlib.data._levels import holds_codes, is_number, matching_levels
+from crlib.data._levels import as_decimal, holds_codes, is_number, matching_levels
 from crlib.models._formula import Formula, Use, written
 
 if TYPE_CHECKING:
@@ -41,12 +42,19 @@ def read_alike(
         column = _filled(units[use.column])
         if known is not None:
             table[use] = _as_levels(column, known, encoded=use.role == "level" or use in bare)
-        elif column.dtype.kind in "fiub" or all(map(is_number, column)):
+        elif column.dtype.kind in "fiub":
             table[use] = column.astype(float)
         else:
-            word = next(x for x in column if not is_number(x))
-            raise DataError(f"{use.column!r} must be a number, not {word!r}.")
+            table[use] = column.astype(object).map(partial(_number, use.column)).astype(float)
     return table
+
+
+def _number(name: str, value: Any) -> float:
+    if is_number(value):
+        return float(value)
+    if (flag := as_decimal(value)) not in (0, 1):  # A file's TRUE and FALSE are labels.
+        raise DataError(f"{name!r} must be a number, not {value!r}.")
+    return float(flag == 1)
 
 
 def _refuse_absent(formula: Formula, units: pd.DataFrame) -> None:

@@ -15,6 +15,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from crlib._errors import DataError
+
 #: A string, which is left alone, or a name in backticks.
 _QUOTED = re.compile(r"""'[^'`]*'|"[^"`]*"|`([^`]+)`""")
 #: Names that may stand for a class of contrasts, as in C(lot, Sum).
@@ -82,6 +84,8 @@ def explained(text: str, part: str = "") -> Iterator[None]:
     """Report any failure of a formula, which can run any code, as a ``ValueError``."""
     try:
         yield
+    except DataError:
+        raise
     except Exception as error:  # noqa: BLE001
         reason = re.sub(r"\x1b\[[\d;]*m", "", str(error)).partition("\n")[0].rstrip(".")
         advice = "Put a name that has spaces in `backticks`, and arithmetic in I(...)."

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from crlib._errors import EstimationError
+from crlib._errors import DataError, EstimationError
 from crlib._logspace import quiet
 from crlib._typing import Array
 from crlib.data._columns import Rows
@@ -112,7 +112,14 @@ class Terms:
         )
         with explained(self.formula.text, "a category"), warnings.catch_warnings():
             warnings.simplefilter("error", DataMismatchWarning)
-            matrix = spec.get_model_matrix(pd.DataFrame(index=range(size)), context=context)
+            try:
+                matrix = spec.get_model_matrix(pd.DataFrame(index=range(size)), context=context)
+            except DataMismatchWarning as mismatch:
+                found = re.sub(r"^.*?(\{.*\}).*$", r"\1", str(mismatch))
+                raise DataError(
+                    f"The formula {self.formula.text!r} meets the levels {found}, which are not in "
+                    "its levels=[...], or which the model has not seen."
+                ) from None
             return matrix.model_spec, np.asarray(matrix, dtype=float)[:, 1:]
 
     def _finite(self, matrix: Array, units: pd.DataFrame) -> Array:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
@@ -80,6 +81,16 @@ def test_a_file_merges_what_differs_only_in_style(text):
     assert_allclose(means(fit(from_file(levels), "C(v)"), levels), [15, 15, 30])
 
 
+def test_a_separator_of_thousands_makes_no_code():
+    assert_allclose(means(fit(from_file(["1,000", "1000", "2.5"]), "C(v)"), [1000]), 15)
+
+
+def test_booleans_from_a_table_can_be_named_as_a_file_has_them():
+    fitted = fit(from_list([True, False]))
+    assert_allclose(means(fitted, ["TRUE", "false"]), [10, 20])
+    assert_allclose(fitted.log_likelihood(from_file(["TRUE", "FALSE"])), fitted.loglik)
+
+
 def test_numbers_that_may_be_codes_are_still_numbers():
     data, plain = from_file(["2.5", "2.50", "4"]), from_list([2.5, 2.5, 4.0])
     assert data.covariates["v"].dtype == data.to_frame()["v"].dtype == float
@@ -96,7 +107,9 @@ def test_codes_stay_apart_in_repeats_and_residuals():
 
 
 @either_way
-@pytest.mark.parametrize("text", ["12 V|16 V", "12V|16V|20V", "5%|10%|15%", "900 V|1.2 kV|2 kV"])
+@pytest.mark.parametrize(
+    "text", ["12 V|16 V", "1 200 rpm|900 rpm", "12V|16V|20V", "5%|10%|15%", "900 V|1.2 kV|2 kV"]
+)
 def test_numbers_with_a_unit_warn_unless_categories_are_asked_for(make, text):
     data = make(text.split("|"))
     with pytest.warns(cr.DataWarning, match=r"not as a number.*C\(v\)"):
@@ -139,6 +152,8 @@ def test_numbers_of_any_type_have_one_slope(kind):
         (from_file(["007", "008"]), ["007", 7, 7.0, "7"]),
         (from_file(["007", "A", "B"]), ["007", 7]),
         (from_file(["Line  one", "Line two"]), ["Line  one", "line one"]),
+        (from_file(["2020-01-31 00:00:00", "2021-01-31 00:00:00"]), [date(2020, 1, 31)]),
+        (from_file(["Müller", "Acme"]), ["Mu\u0308ller"]),
         (from_list([1, "A"]), [1, "1", 1.0]),
         (from_list([Decimal("1.5"), Decimal("2.5")]), [Decimal("1.5"), 1.5]),
         (from_list(pd.Series([0.1, 0.7], dtype="float32")), [0.1, np.float32(0.1)]),

@@ -131,7 +131,7 @@ def test_b10_lives_from_survreg(formula, time, columns, unit, life):
         ("C(k^2)", r"For a power write \*\*"),
         ("sqrt(a)", "'sqrt' is not defined"),
         ("I(2)", "reads no covariate"),
-        ("C(lot, levels=['A', 'B'])", "outside of the nominated levels"),
+        ("C(lot, levels=['A', 'B'])", r"meets the levels \{'C'\}"),
     ],
 )
 def test_refused_formulas(formula, message):
@@ -143,7 +143,7 @@ def test_refused_formulas(formula, message):
     "term",
     [
         *("I(a > a.median())", "C(a > a.median())", "I(a.clip(upper=a.quantile(0.9)))", "lag(a)"),
-        *("I(a - a.groupby(lot).transform('mean'))", "np.cumsum(a)", "I(a[0])", "I(a/len(a))"),
+        *("I(a - a.groupby(k).transform('mean'))", "np.cumsum(a)", "I(a[0])", "I(a/len(a))"),
     ],
 )
 def test_a_term_that_depends_on_other_units_is_refused_among_many(term):

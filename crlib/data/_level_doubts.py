@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,9 +19,10 @@ if TYPE_CHECKING:
 
 _MISSING = re.compile(r"|n/?a|n\.a\.|nan|nat|null|<na>|#n/a|#.*[!?]|\?+|[.*\"〃]|[-–—]+")
 _MISSING_CODES = (-9999, -999, -99, 999, 9999, 99999)
-#: A number, and whatever follows it if that can be a unit: not the end of 4th, or of 10-20.
+#: A number, and whatever follows it if that can be a unit: not the end of 4th, 10-20 or 1.2.3.
 _MEASUREMENT = re.compile(
-    r"[$€£]? ?([-+−]?(?:\d(?:[\d.,]| \d)*|\.\d+)(?:e[-+]?\d+)?)(?!st$|nd$|rd$|th$)( ?[^\d+\-]*[23]?)",
+    r"[$€£]? ?[-+−]?(?:\d+(?:[ ,.]\d{3})*(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?"
+    r"(?!st$|nd$|rd$|th$)((?: ?[^\d\s+\-.,/:_][^\d+\-]*[23]?)?)",
     re.IGNORECASE,
 )
 _SHORT_FORMS = {"yes": "y true 1", "no": "n false 0", "male": "m", "female": "f"}
@@ -62,15 +63,14 @@ def _similar(a: str, b: str) -> bool:
 def question_text(name: str, levels: Sequence[str], written: str) -> None:
     """Warn of labels that look like measurements, such as "12 V" or "1,5"."""
     found = [match for level in levels if (match := _MEASUREMENT.fullmatch(level.strip()))]
-    units = [match[2] for match in found]
+    units = [match[1] for match in found]
     if len(found) < 2 or 2 * len(found) <= len(levels):
         return
     if not any(units):  # Whole numbers held as text are a usual way to ask for categories.
         doubtful = len(found) < len(levels) or not all(match[0].isdecimal() for match in found)
-    else:  # 1a, 1b and 2a are codes, and so are 2WD and 4WD.
-        one_unit = len({unit.strip().casefold() for unit in units} - {""}) == 1
-        spaced = all(unit.startswith(" ") and len(unit.split()) == 1 for unit in units)
-        doubtful = spaced or (one_unit and len(found) > 2)
+    else:  # V and kV end alike. 1a, 1b and 2a are codes, and so are 2WD and 4WD.
+        endings = {re.sub(r"(?<=\w\w)s$", "", unit.casefold())[-1] for unit in units if unit}
+        doubtful = len(endings) == 1 and (len(found) > 2 or " " in "".join(units))
     if doubtful:
         doubt(
             f"{name!r} holds text such as {found[0][0]!r} and {found[1][0]!r}, so it is read as "
@@ -81,20 +81,25 @@ def question_text(name: str, levels: Sequence[str], written: str) -> None:
 
 def question_numbers(column: pd.Series, written: str) -> None:
     """Warn of numbers that look like the codes of categories, or of missing values."""
-    settle = f"write I({written}) in the formula to silence this."
-    if holds_codes(column) and (padded := next(filter(is_padded, map(str, column)), None)):
-        doubt(
-            f"{column.name!r} is read as a number, with one slope, but {padded!r} looks like a "
-            f"code. For categories, write C({written}). If it is a number, {settle}"
-        )
+    settle = f"write I({written}) for {written} in the formula to silence this."
+    if holds_codes(column):
+        codes = sorted(set(column))
+        odd = [repr(code.text) for code in codes if is_padded(code.text)][:1] or [
+            f"{a.text!r} beside {b.text!r}" for a, b in pairwise(codes) if a.value == b.value
+        ]
+        if odd:
+            doubt(
+                f"{column.name!r} is read as a number, but {odd[0]} looks like a code. For "
+                f"categories, write C({written}). If it is a number, {settle}"
+            )
     values = column.to_numpy(float)
     coded = np.isin(values, _MISSING_CODES)
     if coded.any() and len(rest := np.unique(values[~coded])) > 2:
         far = np.maximum(values - rest[-1], rest[0] - values) > np.ptp(rest)
         # Among values that are never negative, a negative code stands out however near it is.
-        odd = coded & (far | ((values < 0) & (rest[0] >= 0)))
+        stray = coded & (far | ((values < 0) & (rest[0] >= 0)))
         Rows(column).question(
-            odd,
-            f"{column.name!r} is {values[odd.argmax()]:g}, far from its other values,",
+            stray,
+            f"{column.name!r} is {values[stray.argmax()]:g}, far from its other values,",
             f"If that marks a missing value, fill it in or leave those rows out. If not, {settle}",
         )

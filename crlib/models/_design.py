@@ -37,7 +37,7 @@ class Formulas:
         # The caller's own functions can be used in a formula. Their variables cannot, or a
         # misspelt column might quietly be taken from among them.
         written = " ".join(filter(None, texts))
-        called = re.findall(r"(\w+)\s*\(", written) if "(" in written else []
+        called = re.findall(r"(?<![\w.])(\w+)\s*\(", written)
         frame = callers_frame()[0] if called else None
         scope: dict[str, Any] = {} if frame is None else dict(frame.f_globals)
         while frame is not None:  # a comprehension has a frame of its own, within its function's
@@ -78,11 +78,8 @@ class Formulas:
         import pandas as pd
 
         count = records.count.mean(axis=0)
-        table = (
-            pd.DataFrame(index=range(len(count)))
-            if records.covariates is None
-            else records.covariates
-        )
+        if (table := records.covariates) is None:
+            table = pd.DataFrame(index=range(len(count)))
         units, each = table, np.ceil(count)  # A simulated unit may be absent from some samples.
         if records.system is not None:  # Covariates describe whole systems.
             units = table.iloc[np.unique(records.system, return_index=True)[1]]

@@ -45,12 +45,13 @@ def question_columns(
     factors = formula.factors.values()
     bare = {factor.uses[factor.code] for factor in factors if factor.is_column}
     listed = {use for f in factors if _lists_levels(f) for use in f.uses.values()}
+    unconfirmed = {use for f in factors if not _confirms_numbers(f) for use in f.uses.values()}
     for factor in factors:
         _question_comparisons(factor, levels)
     for use, known in levels.items():
         column, name = units[use.column], written(use.column)
         if known is None:
-            if use in bare:
+            if use in unconfirmed:
                 question_numbers(column, name)
             continue
         if use not in listed and len(known) <= _MOST_COMPARED:
@@ -72,6 +73,15 @@ def _question_comparisons(factor: Factor, levels: Mapping[Use, pd.Series | None]
                         f"No unit has {absent[0]!r}, which the term {factor.text!r} looks for. "
                         f"The levels are {known.tolist()[:20]}. Correct it, or leave it out."
                     )
+
+
+def _confirms_numbers(factor: Factor) -> bool:
+    """Say whether a factor has I(x), or a comparison that may deal with a code."""
+    for node in ast.walk(factor.tree):
+        match node:
+            case ast.Call(ast.Name("I"), [ast.Name()]) | ast.Compare():
+                return True
+    return False
 
 
 def _lists_levels(factor: Factor) -> bool:

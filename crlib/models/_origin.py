@@ -42,10 +42,10 @@ def question_origin(layout: Layout) -> None:
             advice = f"With {other} they do not."
         else:
             advice = "With a Weibull they do not, and nor with a lognormal and effect='time'."
-        if on_time and not type(block.baseline).__module__.startswith("crlib."):
+        if on_time and block.family.custom:
             advice += " If your baseline's rate multiplies the age, set rate_multiplies = 'clock'."
         doubt(
-            f"The answers depend on where each term's 0 is, and on each category's first level, "
+            "The answers depend on where each term's 0 is, and on each category's first level, "
             f"because only a unit with all terms 0 has a {block.baseline!r} life. {advice} To keep "
             f"this model and silence this, choose the 0 of {loose[0]!r} in the formula, as "
             "center(x), I(x - 80) and C(lot, levels=[...]) do."

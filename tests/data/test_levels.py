@@ -43,6 +43,7 @@ either_way = pytest.mark.parametrize("make", [from_list, from_file])
     [
         *("line 1|line 2|line 10", "lot A|lot B", "stage I|stage II|stage III", "1a|1b|2a", "+|-"),
         *("male|female", "typical|atypical", "<50|>50", "0-10|10-20|20-30", "A+|A|A-", "2WD|4WD"),
+        *("1.1.2|1.2.0|1.2.3", "1 low|2 medium|3 high", "1/2|1/3|2/3"),
         *("4th|5th|6th", "none|unknown|other", "v1.1|v1.10|v11", "3M|Acme|Bolt", "甲|乙"),
     ],
 )
@@ -94,7 +95,7 @@ def test_booleans_from_a_table_can_be_named_as_a_file_has_them():
 def test_numbers_that_may_be_codes_are_still_numbers():
     data, plain = from_file(["2.5", "2.50", "4"]), from_list([2.5, 2.5, 4.0])
     assert data.covariates["v"].dtype == data.to_frame()["v"].dtype == float
-    for formula in ("v", "np.log(v)"):
+    for formula in ("I(v)", "np.log(I(v))"):
         assert_allclose(means(fit(data, formula), [3]), means(fit(plain, formula), [3]))
 
 
@@ -108,7 +109,17 @@ def test_codes_stay_apart_in_repeats_and_residuals():
 
 @either_way
 @pytest.mark.parametrize(
-    "text", ["12 V|16 V", "1 200 rpm|900 rpm", "12V|16V|20V", "5%|10%|15%", "900 V|1.2 kV|2 kV"]
+    "text",
+    [
+        "12 V|16 V",
+        "1 year|2 years",
+        "5 N/mm2|9 N/mm2",
+        "-40°C|25°C|85°C",
+        "1 200 rpm|900 rpm",
+        "12V|16V|20V",
+        "5%|10%|15%",
+        "900 V|1.2 kV|2 kV",
+    ],
 )
 def test_numbers_with_a_unit_warn_unless_categories_are_asked_for(make, text):
     data = make(text.split("|"))
@@ -124,12 +135,21 @@ def test_measurements_held_as_text_warn(values):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("001|002|017", "'001' looks like a code"), ("20|35|150|-99", "-99, far from.* rows 5, 9")],
+    [
+        ("001|002|017", "'001' looks like a code"),
+        ("1.1|1.10|1.2", "'1.1' beside '1.10'"),
+        ("20|35|150|-99", "-99, far from.* rows 5, 9"),
+    ],
 )
 def test_codes_among_numbers_warn_unless_a_number_is_asked_for(text, message):
     data = from_file(text.split("|"))
     with pytest.warns(cr.DataWarning, match=message):
         assert fit(data).loglik == fit(data, "I(v)").loglik
+
+
+def test_a_code_for_a_missing_value_is_noticed_within_a_transform():
+    with pytest.warns(cr.DataWarning, match="999, far from"):
+        fit(from_list([12, 16, 20, 999]), "np.log(v)")
 
 
 @pytest.mark.parametrize("values", [[700, 850, 999, 1200], [-150, -99, -40, 20]])

@@ -162,6 +162,14 @@ def is_proper(law: Law) -> bool:
     return True
 
 
+def magnitude(law: Law) -> float:
+    """Return the root mean square of a law, which is infinite if it is improper."""
+    match smoothed(law, -np.inf):
+        case Normal(mean, sd):
+            return float(np.hypot(mean, sd))
+    return np.inf
+
+
 def smoothed(law: Law, least: float) -> Law:
     """Return a like law with no edge above ``least``, so that a search can find its peak."""
     if law._range[0] <= least and law._range[1] == np.inf:

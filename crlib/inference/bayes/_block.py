@@ -13,7 +13,7 @@ from crlib._typing import Array
 from crlib.inference._axes import Setting
 from crlib.inference.bayes._density import BlockDensity
 from crlib.inference.bayes._improper import FLAT_RATE, endless, improper
-from crlib.inference.bayes._tabulated import FAR, TabulatedDensity
+from crlib.inference.bayes._tabulated import COARSE, FAR, TabulatedDensity
 from crlib.inference.bayes._variables import Variable, log_gamma, log_gamma_mixture, logit_beta
 from crlib.models._block_likelihood import BlockLikelihood
 from crlib.priors._e_bayes import GammaFamily
@@ -22,6 +22,8 @@ from crlib.priors._laws import Gamma
 
 #: Beyond this coordinate a shape would overflow.
 _EDGE = 650.0
+#: The longest step of a table. It finds quantiles to about 1e-4 of an interval's width, or better.
+_LONGEST_STEP = 0.2
 _ODDS = np.arange(-138, 139) / 10
 _LOGISTIC = Variable(np.asarray)
 
@@ -33,6 +35,9 @@ class BlockPosterior:
         self._likelihood, self._pools = likelihood, prior.pools
         self._density = density = BlockDensity(likelihood, b, prior)
         self._axes, self._spans, self._tilted = density.axes, density.spans, density.tilted
+        #: A user's formulas cannot be trusted beyond the table.
+        custom = likelihood.layout.blocks[b].family.custom
+        self._limits = [span if custom else (-_EDGE, _EDGE) for span in self._spans]
         self.counts = [float(count) for count in density.counts]
         self._totals = [self._total(*each) for each in zip(prior.pools, self.counts, strict=True)]
         self._sticks = [list(self._shares(pool)) for pool in prior.pools]
@@ -77,13 +82,19 @@ class BlockPosterior:
             return lambda v: [inverse(v[0])]
 
         latest: list[tuple[TabulatedDensity, Array]] = []
+        step = COARSE
+        if not self._density.proportional:  # every node takes a pass over the records
+            step *= np.sqrt(self._likelihood.time.size / 50)
+            step = float(np.clip(step, COARSE, _LONGEST_STEP))
 
         def marginal(x: Array) -> Array:
-            inner = TabulatedDensity(lambda y: self._density([x.T, y]), self._spans[1], x.size)
+            inner = TabulatedDensity(
+                lambda y: self._density([x.T, y]), self._spans[1], x.size, step
+            )
             latest[:] = [(inner, inner.log_mass)]
             return np.asarray(inner.log_mass[None])
 
-        outer = TabulatedDensity(marginal, self._spans[0])
+        outer = TabulatedDensity(marginal, self._spans[0], step=step)
         inner, mass = latest[0]  # the last call was at the outer table's knots
         if not self._tilted:
             self._refuse_endless(1, inner.endless[mass > mass.max() - 10].any(axis=0))
@@ -114,13 +125,14 @@ class BlockPosterior:
             self._locate([at * (j == i) for j in range(len(self._spans))])[i]
             for at in (np.zeros(()), v)
         )
-        last = np.maximum((np.abs(x - middle) < 200).sum(axis=1) - 1, 0)
+        inside = (np.abs(x - middle) < 200) & (x == np.clip(x, *self._limits[i]))
+        last = np.maximum(inside.sum(axis=1) - 1, 0)
         return float(v[0, last[0]]), float(v[1, last[1]])
 
     def _setting(self, x: Sequence[Array]) -> Setting:
         safe = [
-            at if axis.role == "rate" else np.clip(at, -_EDGE, _EDGE)
-            for axis, at in zip(self._axes, x, strict=True)
+            at if axis.role == "rate" else np.clip(at, *limits)
+            for axis, at, limits in zip(self._axes, x, self._limits, strict=False)
         ]
         return self._density.setting(safe)[0]
 

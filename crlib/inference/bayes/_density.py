@@ -9,15 +9,25 @@ independent of all that, and are broken off one beta variable at a time.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from crlib._errors import EstimationError
 from crlib._typing import Array
+from crlib.baselines._guard import breakdown
 from crlib.inference._axes import Axis, Setting, axes_of, setting
 from crlib.models._block_likelihood import BlockLikelihood
 from crlib.priors._joint import BlockPrior, Pool
-from crlib.priors._laws import Gamma, Law, log_kernel, log_rate_density, support
+from crlib.priors._laws import (
+    Gamma,
+    Law,
+    is_proper,
+    log_kernel,
+    log_rate_density,
+    magnitude,
+    support,
+)
 
 
 class BlockDensity:
@@ -43,6 +53,26 @@ class BlockDensity:
         if self.follows_shape and not self.axes[0].bounded:
             self.spans[0] = (-15.0, 15.0)
         self.spans += [(-40.0, float(np.log(np.max(self.counts[0]) + 1e8)))] * self.tilted
+        if self._family.custom and likelihood.single and self._family.free_shape:
+            self.spans[0] = self._computable()
+
+    def _computable(self) -> tuple[float, float]:
+        """Return the range of the first coordinate in which a user's formulas hold up."""
+        x, others = np.linspace(*self.spans[0], 161), [np.linspace(-8, 8, 17)] * len(self.spans[1:])
+        heights = np.fmax.reduce(self([x[:, None], *others]), axis=1)
+        if not (sound := np.isfinite(heights)).any():
+            return self.spans[0]
+        best = int(np.where(sound, heights, -np.inf).argmax())
+        lost = np.flatnonzero(~sound)
+        ends = lost[lost < best].max(initial=-1) + 1, lost[lost > best].min(initial=len(x)) - 1
+        for end, beyond in zip(ends, (ends[0] - 1, ends[1] + 1), strict=True):
+            if beyond in lost and heights[end] > heights[best] - 7:
+                reason = breakdown(partial(self, [x[beyond, None], *(y[8:9] for y in others)]))
+                raise EstimationError(
+                    f"The posterior has weight at values of {self.axes[0].name} where it cannot be "
+                    f"computed, and may be improper. {reason or ''} Or use a narrower prior."
+                )
+        return float(x[ends[0]]), float(x[ends[1]])
 
     def _law(self, axis: Axis) -> Law:
         return self.prior.pools[0].law if axis.role == "rate" else self.prior.laws[axis.name]
@@ -72,9 +102,21 @@ class BlockDensity:
             age = likelihood.typical_age(likelihood.layout.blocks[self.b].members[0])
             level = np.log((self.counts[0] + 0.5) / (2 * likelihood.units + 1))
             at, below = (self._family.log_rate_for(level - s, age, values.shape) for s in (0, 1))
-            self._usual = values.shape, at, at - below
+            self._usual = values.shape, *self._shrunk(at, at - below)
         _, usual, step = self._usual
         return values._replace(log_rate=usual + step * x[-1]), step
+
+    def _shrunk(self, log_rate: Array, step: Array) -> tuple[Array, Array]:
+        """Return a usual log rate and its step, weighed against the range of a proper prior.
+
+        At an extreme shape, or with no failures, it is the prior that confines the rate.
+        """
+        if not is_proper(law := self.prior.pools[0].law):
+            return log_rate, step
+        reach = 10 / min(law.a, 1) if isinstance(law, Gamma) else 10
+        seen, centre = self.counts[0] > 0, np.log(magnitude(law))
+        weight = seen * reach / np.hypot(reach, step)
+        return centre + weight**2 * (log_rate - centre), np.where(seen, weight * step, reach)
 
     def __call__(self, x: Sequence[Array]) -> Array:
         """Return the log density of the coordinates, up to a constant."""

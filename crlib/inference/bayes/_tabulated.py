@@ -43,7 +43,8 @@ class TabulatedDensity:
         def f(x: Array) -> Array:
             with Progress("Tabulating", shown=False) as progress:  # keeps an outer bar alive
                 progress.advance()
-            return np.nan_to_num(log_density(x), nan=-1e300, neginf=-1e300, posinf=1e300)
+            # NaN and +inf come from a formula that has overflowed, far from the peak.
+            return np.nan_to_num(log_density(x), nan=-1e300, neginf=-1e300, posinf=-1e300)
 
         self._mode, self._width = _peak(f, span, rows)
         self._start, stop = (np.arcsinh((end - self._mode) / self._width) for end in span)
@@ -58,7 +59,7 @@ class TabulatedDensity:
         #: For each row, whether the integral diverges at the lower and at the upper end.
         self.endless = np.column_stack([endless for _, endless in sides])
         self._slopes = np.column_stack([slope for slope, _ in sides] if slopes is None else slopes)
-        self._integrate(depth, 8 if step > FINE else 2)
+        self._integrate(depth, round(2 * step / FINE))
         self.log_mass = self._total[:, 0] + top[:, 0]
 
     def x(self, place: Array) -> Array:
@@ -124,6 +125,8 @@ def _peak(f: Callable[[Array], Array], span: tuple[float, float], rows: int) -> 
     x = np.sinh(np.linspace(np.arcsinh(span[0]), np.arcsinh(span[1]), 33)) + np.zeros((rows, 1))
     each = np.arange(rows)[:, None]
     mode, width = np.zeros((rows, 1)), np.full((rows, 1), np.nan)
+    ends = x[:, [0, -1]]
+    rising = f(ends) >= f(ends + np.array([1e-4, -1e-4]))
     for _ in range(14):
         values = f(x)
         best = values.argmax(axis=1)[:, None]
@@ -132,7 +135,10 @@ def _peak(f: Callable[[Array], Array], span: tuple[float, float], rows: int) -> 
         low, high = np.hsplit(x[each, around], 2)
         open_ = np.isnan(width)
         mode = np.where(open_, x[each, best], mode)
-        found = open_ & (drop < 1) & (high - low < 1)
+        rounding = 1e-12 * np.abs(values[each, best])
+        found = open_ & (drop < np.maximum(1, rounding)) & (high - low < 1)
+        # A density that rises to the end of the span has no peak to resolve.
+        width[open_ & (rising & (mode == ends)).any(axis=1, keepdims=True)] = 1
         width = np.where(found, np.minimum((high - low) / np.sqrt(8 * drop + 1e-9), 1), width)
         if not np.isnan(width).any():
             break

@@ -16,10 +16,13 @@ from crlib.inference.bayes._summaries import centre_of
 from crlib.inference.likelihood._fit import Fit
 from crlib.inference.samplers._draws import Draws, are_weighted
 from crlib.models._distribution import Wanted, resolve
+from crlib.models._estimands import IDENTITY
 from crlib.plots._canvas import ACCENT, GREY, MAIN, canvas, in_words, need
 from crlib.plots._priors import prior_curve
 
 _CHAIN_COLOURS = [colours(range(7))[k] for k in range(7)]
+#: A density is drawn to at most this many interquartile ranges beyond its quartiles.
+_REACH = 8
 
 
 def profile(fit: Fit, quantity: Wanted, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
@@ -77,6 +80,10 @@ def posterior(
 ) -> Axes:
     """Draw a posterior density with its credible interval, and the prior beneath it.
 
+    A heavy tail is cut off, so that the peak can be seen, and the legend gives the ends of an
+    interval that runs beyond the axis. A positive quantity whose middle half spans a factor of more
+    than 6, with a long upper tail, has a logarithmic axis and the density of its logarithm.
+
     Parameters
     ----------
     source : Posterior or Draws
@@ -98,26 +105,46 @@ def posterior(
     """
     need(source, Posterior, Draws)
     low, high = source.interval(quantity, kind, level)
-    tail = min(0.001, (1 - level) / 4)
-    first, last = source.quantile(quantity, [tail, 1 - tail])
-    if not np.isfinite([first, last]).all() or not first < last:
-        raise EstimationError(f"{quantity} may be infinite, or does not vary, so has no density.")
-    x = np.union1d(np.linspace(first, last, 80), np.clip([low, high], first, last))
-    density = source.density(quantity, x)
-    ax = canvas(ax, in_words(quantity), "Density")
+    x, on_logs = _grid(source, quantity, min(0.001, (1 - level) / 4))
+    x = np.union1d(x, np.clip([low, high], x[0], x[-1]))
+    slope = x * np.log(10) if on_logs else 1.0
+    density = source.density(quantity, x) * slope
+    earlier = ax.get_ylim()[1] if ax is not None and ax.lines else 0.0
+    ax = canvas(ax, in_words(quantity), "Density per decade" if on_logs else "Density")
+    if on_logs:
+        ax.set_xscale("log")
     ax.plot(x, density, color=MAIN, linewidth=2, label="Posterior")
     inside, name = (low <= x) & (x <= high), "HPD" if kind == "hpd" else kind
     key = f"{100 * level:g}% {name}"
+    if np.ptp(np.r_[x, low, high]) > 1.05 * np.ptp(x):  # the axis stops short of the interval
+        key += ": " + " to ".join(f"{float(f'{end:.3g}'):,g}" for end in (low, high))
     ax.fill_between(x[inside], density[inside], color=MAIN, alpha=0.2, linewidth=0, label=key)
+    # A density may rise without limit at the end of its range, and a prior's may too.
+    top = min(density.max(), 3 * density[2:-2].max())
     if prior and (found := prior_curve(source, resolve(quantity, centre_of(source)), x)):
-        curve, exact = found
-        key = "Prior" if exact else "Prior (any height)"
-        ax.plot(x, curve if exact else curve * density.max() / 3, "--", color=ACCENT, label=key)
+        curve, exact = found[0] * slope, found[1]
+        curve = curve if exact else curve / curve.max() * top / 3
+        ax.plot(x, curve, "--", color=ACCENT, label="Prior" if exact else "Prior (any height)")
+        top = np.clip(curve.max(), top, 2 * top)
     elif prior:
         ax.plot([], [], " ", label="No prior curve")
-    ax.set_ylim(0, 1.3 * ax.get_ylim()[1])  # room for the legend above the peak
+    ax.set_ylim(0, max(1.365 * top, earlier))  # room for the legend above the peak
     ax.legend(loc="upper right")
     return ax
+
+
+def _grid(source: Posterior | Draws, quantity: Wanted, tail: float) -> tuple[Array, bool]:
+    """Return values that show a density's peak, and whether they need a logarithmic axis."""
+    first, lower, median, upper, last = source.quantile(quantity, [tail, 0.25, 0.5, 0.75, 1 - tail])
+    if not (np.isfinite([lower, upper]).all() and lower < upper):
+        raise EstimationError(f"{quantity} may be infinite, or does not vary, so has no density.")
+    positive = resolve(quantity, centre_of(source)).link is not IDENTITY and lower > 0
+    on_logs = bool(positive and upper > 6 * lower and last > 50 * median)
+    ends = np.array([first, lower, upper, last])
+    first, lower, upper, last = np.log(np.clip(ends, 1e-300, 1e300)) if on_logs else ends
+    reach = _REACH * (upper - lower)
+    x = np.linspace(max(first, lower - reach), min(last, upper + reach), 200)
+    return np.exp(x) if on_logs else x, on_logs
 
 
 def _chains(draws: Draws, quantity: Wanted) -> Array:

@@ -62,7 +62,12 @@ class Sample(Marginal):
         finite = np.isfinite(self._y)
         if len(np.unique(self._y[finite])) < 2:
             raise EstimationError(f"The draws of {self.quantity} do not vary, so have no density.")
-        return scipy.stats.gaussian_kde(self._y[finite], weights=self._weights[finite])
+        y, weights = self._y[finite], self._weights[finite] / self._weights[finite].sum()
+        # A heavy tail inflates the standard deviation, so the quartiles bound it (Silverman 1986).
+        low, high = y[np.searchsorted(np.cumsum(weights), [0.25, 0.75])]
+        ratio = (high - low) / 1.34 / np.sqrt(np.cov(y, aweights=weights))
+        factor = (weights @ weights) ** 0.2 * (min(ratio, 1.0) or 1.0)
+        return scipy.stats.gaussian_kde(y, factor, weights)
 
     def log_density(self, y: Array) -> Array:
         """Return a kernel estimate, made on the link scale so that it respects boundaries."""

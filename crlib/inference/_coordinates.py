@@ -30,6 +30,9 @@ class Coordinates:
     The samples of a batch must have the same causes unseen. A posterior has no ``boundaries``.
     """
 
+    #: Whether an effect on time is measured by what it does to the level, and not to log age.
+    rescales_time = True
+
     def __init__(
         self, likelihood: Likelihood, *, removals: bool = True, boundaries: bool = True
     ) -> None:
@@ -73,9 +76,11 @@ class Coordinates:
     def take(self, samples: Array) -> Self:
         """Return the coordinates of some of the samples."""
         some = self.likelihood.take(samples)
-        if some is self.likelihood:
-            return self
-        return type(self)(some, removals=self.removals, boundaries=self.boundaries)
+        return self if some is self.likelihood else self._for(some, removals=self.removals)
+
+    def _for(self, likelihood: Likelihood, *, removals: bool) -> Self:
+        """Return coordinates of the same kind for another likelihood."""
+        return type(self)(likelihood, removals=removals, boundaries=self.boundaries)
 
     @cached_property
     def parts(self) -> list[tuple[list[int], Coordinates]]:
@@ -83,10 +88,7 @@ class Coordinates:
         likelihood, blocks = self.likelihood, self.layout.blocks
         if not likelihood.separable:
             return [(np.flatnonzero(self.kinds != "removal").tolist(), self)]
-        alone = (
-            Coordinates(likelihood.alone(b), removals=False, boundaries=self.boundaries)
-            for b in range(len(blocks))
-        )
+        alone = (self._for(likelihood.alone(b), removals=False) for b in range(len(blocks)))
         return [([*map(self.names.index, part.names)], part) for part in alone if part.names]
 
     @cached_property
@@ -103,11 +105,13 @@ class Coordinates:
     @cached_property
     def whitened(self) -> dict[int, Array]:
         """For each cause, its terms as the coordinates see them, with a row for each record."""
-        terms, made = self.likelihood.terms, {}
+        terms, made, result = self.likelihood.terms, {}, {}
         for k, (centre, matrix) in self.whitening.items():
-            if id(terms[k]) not in made:  # causes with one formula have one matrix
-                made[id(terms[k])] = (terms[k] - centre) @ matrix.T
-        return {k: made[id(terms[k])] for k in self.whitening}
+            key = id(terms[k]), centre.tobytes(), matrix.tobytes()
+            if key not in made:  # causes that are coded alike share one array
+                made[key] = (terms[k] - centre) @ matrix.T
+            result[k] = made[key]
+        return result
 
     def ignores(self, estimand: Estimand) -> bool:
         """Whether a number belongs to a cause that is held at rate 0."""
@@ -136,7 +140,7 @@ class Coordinates:
     def at_zero(self, w: Array, means: dict[int, Array]) -> tuple[Point, dict[int, Array]]:
         """Return the unit whose terms are all 0, given how far the average one's levels are above.
 
-        With it comes, for each cause, the effect that raises the level by 1.
+        With it comes, for each cause, the effect that one unit of a coordinate stands for.
         """
         layout, shapes, log_load = self.layout, [], None
         log_rates: dict[int, Array] = {}
@@ -152,8 +156,9 @@ class Coordinates:
         if layout.design is None:
             return average, {}
         on_time, stretch = layout.design.on_time, {k: np.ones(()) for k in means}
-        for k in means if on_time else ():  # minus the inverse of d log H/d log t
+        for k in means if on_time and self.rescales_time else ():
             age, level = self.ages[k], w[..., self.level_at[k]]
+            # Minus the inverse of d log H/d log t.
             stretch[k] = -np.exp(level - average.log_hazard(age, k)) / age
         for b, block in enumerate(layout.blocks):
             offsets = {k: stretch[k] * means[k] for k in block.members if k in means}
@@ -191,10 +196,13 @@ class Coordinates:
         return np.asarray((1 if kept else -1) * (log_failure(per_trial) + np.exp(per_trial)))
 
     def average_unit(self, point: Point) -> Point:
-        """Return the parameters of the unit whose terms are at their means."""
+        """Return the parameters of the unit whose terms are at each cause's centre."""
         if self.layout.design is None:
             return point
-        return point.given([t.centre if t else np.zeros(0) for t in self.layout.design.terms])
+        centres = [t.centre if t else np.zeros(0) for t in self.layout.design.terms]
+        for k, (centre, _) in self.whitening.items():
+            centres[k] = centre
+        return point.given(centres)
 
     def locate(self, point: Point) -> Array:
         """Return the coordinates of a point."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,7 @@ from crlib.inference.bayes._summaries import Summaries, as_frame
 from crlib.inference.likelihood._fit import fit, maximum_of
 from crlib.inference.likelihood._maximum import Maximum
 from crlib.inference.likelihood._obstacles import of_stages
+from crlib.inference.likelihood._search import refuse_incomputable
 from crlib.inference.samplers._draws import Draws, Run, checked
 from crlib.inference.samplers._gibbs import gibbs
 from crlib.inference.samplers._importance import importance
@@ -34,6 +36,7 @@ from crlib.models._block_likelihood import BlockLikelihood
 from crlib.models._distribution import Distribution, Wanted, describe_unit, unit_of
 from crlib.models._names import origin_notes
 from crlib.models._point import Point
+from crlib.models._samples import Likelihood
 from crlib.models._structures import Structure, likelihood_for
 from crlib.priors import Prior, vague, weak
 from crlib.priors._base import lay
@@ -68,9 +71,11 @@ class Posterior(Summaries):
                 "prior must be one of cr.priors, with brackets, such as cr.priors.jeffreys() or "
                 f"cr.priors.independent(rate=cr.priors.Gamma(2, 1)), not {prior!r}."
             )
-        likelihood = likelihood_for(model, data)
+        likelihood = likelihood_for(model, data, allow_collinear=True)
         prior = prior or (vague() if can_be_exact(likelihood) else weak())
         joint = lay(prior, likelihood.layout, bool(sum(likelihood.removal_trials())))
+        # The check needs no covariates, and these may be collinear.
+        refuse_incomputable(Likelihood(replace(likelihood.layout, design=None), likelihood.records))
         if isinstance(likelihood, BlockLikelihood) and can_be_exact(likelihood, joint):
             engine: Engine = ExactPosterior(likelihood, joint)
         else:

@@ -47,7 +47,10 @@ def _of_lifetimes(coordinates: Coordinates, w: Array, h: float) -> tuple[Array, 
     for row, k in zip(shared[len(own) :], moored, strict=True):
         row[effects_at[k]] = whitening[k][1] @ whitening[k][0]
     # Then comes each cause's shift from its mean, unless that is the same as a change of level.
-    apart = [k for k in effects_at if k in moored or not layout.family(k).proportional]
+    on_log_age = bool(layout.design and layout.design.on_time and not coordinates.rescales_time)
+    apart = [
+        k for k in effects_at if on_log_age or k in moored or not layout.family(k).proportional
+    ]
     # The last channel is that of the free load factors, if there are any.
     steps = h * stencil(len(shared) + len(apart) + bool(len(factors)))
     channel = {k: len(shared) + j for j, k in enumerate(apart)}

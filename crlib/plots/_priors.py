@@ -35,6 +35,9 @@ def prior_curve(post: Summaries, quantity: Estimand, x: Array) -> tuple[Array, b
         tied = any(block.tilt is not None for block in joint.blocks)
         if quantity.name in engine.prior.laws and not (tied and role == "shape"):
             return _of_law(engine.prior.laws[quantity.name], x, signed=quantity.signed)
+        if role == "effect":
+            spread = engine.prior.effect_spreads.get(quantity.name)
+            return None if spread is None else _of_law(Normal(0, spread), x, signed=True)
         if joint.weak:
             return _weak(engine, quantity, x)
     if role == "removal":
@@ -64,8 +67,10 @@ def _weak(engine: SampledPosterior, wanted: Parameter, x: Array) -> tuple[Array,
         return _of_law(engine.joint.laws[wanted.name], x, signed=wanted.signed)
     if wanted.role not in ("shape", "load") or wanted.signed:
         return None
-    spread = engine.prior.spread[engine.coordinates.names.index(wanted.name)]
-    return scipy.stats.lognorm(spread).pdf(x), True
+    coordinates = engine.coordinates
+    spread = engine.prior.spread[coordinates.names.index(wanted.name)]
+    scales = {axis.name: axis.scale for axes in coordinates.axes for axis in axes}
+    return scipy.stats.lognorm(spread, scale=scales.get(wanted.name, 1.0)).pdf(x), True
 
 
 def _relative(logs: Array) -> tuple[Array, bool]:
@@ -111,5 +116,5 @@ def _simulated(pools: tuple[Pool, ...], wanted: Parameter, x: Array) -> tuple[Ar
     draws = np.asarray({"total": total, "rate": own, "share": own / total}[wanted.role])
     if np.isnan(draws).any():  # rates too small for a float
         return None
-    counts, edges = np.histogram(draws, 25, (x[0], x[-1]))
+    counts, edges = np.histogram(draws, np.quantile(x, np.linspace(0, 1, 26)))
     return np.interp(x, (edges[1:] + edges[:-1]) / 2, counts / np.diff(edges) / _DRAWS), True

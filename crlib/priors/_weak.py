@@ -28,16 +28,30 @@ def weak(laws: Mapping[str, Any] | None = None, /, **named: Any) -> Prior:
     ========================================================================== ==================
     What                                                                       Standard deviation
     ========================================================================== ==================
-    A cause's :math:`\log H` at its typical age at failure, in an average unit 10
+    A cause's :math:`\log H` at its failures' typical age and mean terms       10
     The log of a positive shape, or of a load factor                           2
     The log of one stage's free load factor                                    5
     The inverse sinh of a Gompertz shape times the greatest age                3
-    An effect on the hazard, times its term's standard deviation               10
-    An effect on time, times its term's standard deviation                     5
+    The effect on the hazard of each of the standardised, uncorrelated terms   10
+    The effect on time of each of them                                         5
     ========================================================================== ==================
 
-    A posterior's ``notes`` give these in the data's own terms. Where a cause or a group has no
-    failures, the prior alone says how low its hazard may be.
+    So a cause's effects have Zellner's g-prior. If :math:`\Sigma` is the covariance of its terms
+    over the units, and :math:`s` is 10 or 5, then
+
+    .. math::
+
+        \beta \sim N(0,\ s^2\,\Sigma^{-1}).
+
+    This is the same prior however the terms are centred, scaled or combined, and whichever level of
+    a category is the reference. If some effects have laws of their own, the others have this prior
+    conditionally on those. A term may be constant, or collinear with others, if its effect has a
+    proper law: a test at one temperature needs a prior for the activation energy.
+
+    A posterior's ``notes`` give these numbers in the data's own terms, and say if the effects are
+    too large for this prior. Where a cause or a group has no failures, the prior alone says how low
+    its hazard may be. A Weibull's two kinds of ``effect`` have one likelihood but different priors,
+    which matters if there are few failures for each term.
 
     Parameters
     ----------

@@ -65,7 +65,7 @@ def test_an_accelerated_test_agrees_with_emcee(prior):
     )
     data = truth.simulate(cr.plans.TimeCensored(18, 2.5), rng=0)
     x, failed = data.covariates["x"].to_numpy(), data.cause == "a"
-    typical = stats.gmean(data.time[failed])
+    typical, centre = stats.gmean(data.time[failed]), x[failed].mean()
 
     def log_density(theta):
         log_sigma, mu, beta = theta.T
@@ -78,7 +78,7 @@ def test_an_accelerated_test_agrees_with_emcee(prior):
             return (
                 value + 3 * log_sigma - 2 * sigma - 2 * mu - 4 * np.exp(-mu) - (beta + 1) ** 2 * 2
             )
-        z = (np.log(typical) - mu - beta * 1.0) / sigma  # the mean of x is 1, and its variance 2/3
+        z = (np.log(typical) - mu - beta * centre) / sigma  # below, the variance of x is 2/3
         log_s = special.log_ndtr(-z)
         level = np.log(np.maximum(-log_s, 1e-300))
         slope = -(z**2) / 2 - log_s - level - log_sigma
@@ -146,7 +146,7 @@ def test_draws_follow_the_weighted_points(sampler):
 
 def test_weights_with_too_heavy_a_tail_are_refused(monkeypatch):
     def too_narrow(self, proposal, power, _progress):
-        return type(proposal)(proposal.shares, proposal.means, proposal.roots / 200)
+        return type(proposal)(proposal.shares, proposal.means, proposal.roots / 200), 0.0
 
     monkeypatch.setattr(_sampled.SampledPosterior, "_adapted", too_narrow)
     with pytest.raises(cr.EstimationError, match=r"k̂ is .* the limit is 0\.7"):

@@ -8,21 +8,22 @@ import numpy as np
 
 from crlib._logspace import log_expit
 from crlib._typing import Array
-from crlib.inference._coordinates import Coordinates
+from crlib.inference.bayes._posterior_coordinates import PosteriorCoordinates
 from crlib.models._estimands import parameters
 from crlib.models._point import Point
 from crlib.priors._joint import Joint, Pool
-from crlib.priors._laws import Law, Normal, is_proper, log_density, log_rate_density, smoothed
+from crlib.priors._laws import Law, is_proper, log_density, log_rate_density, smoothed
 
 #: The standard deviations of `crlib.priors.weak`.
 _LEVEL, _LOG_SHAPE, _SIGNED_SHAPE, _ON_HAZARD, _ON_TIME = 10.0, 2.0, 3.0, 10.0, 5.0
 _LOG_FACTOR = 5.0
+_CORRELATED = " A cause's effects are correlated so that the coding of its terms does not matter."
 
 
 class CoordinatePrior:
     """The user's laws where there are any, and the weak prior for what is left."""
 
-    def __init__(self, coordinates: Coordinates, joint: Joint) -> None:
+    def __init__(self, coordinates: PosteriorCoordinates, joint: Joint) -> None:
         self._coordinates, self._joint = coordinates, joint
         layout = coordinates.layout
         self._named = parameters(Point.example(layout))
@@ -38,6 +39,8 @@ class CoordinatePrior:
         self.notes: list[str] = []
         #: Each coordinate's standard deviation, where the weak prior makes it normal.
         self.spread = np.full(len(coordinates.names), np.inf)
+        #: The standard deviation of each effect that the weak prior alone makes normal about 0.
+        self.effect_spreads: dict[str, float] = {}
         self._fill_in()
 
     def _fill_in(self) -> None:
@@ -46,11 +49,9 @@ class CoordinatePrior:
             for axis, i in zip(axes, at, strict=True):
                 if axis.name not in self.laws:
                     self.spread[i] = _LOG_SHAPE if axis.low == 0 else _SIGNED_SHAPE
-                    what = (
-                        f"log {axis.name}"
-                        if axis.low == 0
-                        else f"arsinh({1 / axis.scale:.4g} × {axis.name})"
-                    )
+                    scaled = f"({1 / axis.scale:.4g} × {axis.name})"
+                    what = f"log {axis.name}" if axis.scale == 1 else f"log{scaled}"
+                    what = what if axis.low == 0 else f"arsinh{scaled}"
                     said.append(f"{what}, {self.spread[i]:g}")
         for name, i in zip(layout.factor_names, coordinates.factors_at, strict=True):
             if name not in self.laws:
@@ -60,19 +61,30 @@ class CoordinatePrior:
             if k not in self._rates:
                 self.spread[i] = _LEVEL
                 said.append(f"log H({coordinates.ages[k]:.4g}) of {layout.causes[k]}, {_LEVEL:g}")
-            if terms := layout.terms(k):
-                assert layout.design is not None
-                reach = _ON_TIME if layout.design.on_time else _ON_HAZARD
-                for j, spread in zip(coordinates.effects_at[k], terms.spread, strict=True):
-                    if (name := coordinates.names[j]) not in self.laws:
-                        self.laws[name] = Normal(0, reach / spread)
-                        said.append(f"{name}, {reach / spread:.3g}")
+            if k in coordinates.effects_at:
+                said += self._fill_in_effects(k)
         if said:
-            unit = " H is that of a unit with average terms." * (layout.design is not None)
+            unit = " H is that of a unit with the failures' mean terms." * bool(layout.design)
+            unit += _CORRELATED * any(len(at) > 1 for at in coordinates.effects_at.values())
             self.notes.append(
                 "The weak prior makes each of these normal, with mean 0 and this standard "
                 f"deviation: {'; '.join(said)}.{unit}"
             )
+
+    def _fill_in_effects(self, k: int) -> list[str]:
+        """Give Zellner's g-prior to the effects that have no law, conditionally on the others."""
+        coordinates, design, said = self._coordinates, self._coordinates.layout.design, []
+        at = np.array(coordinates.effects_at[k])
+        weak = np.array([coordinates.names[i] not in self.laws for i in at])
+        self.spread[at[weak]] = reach = _ON_TIME if design and design.on_time else _ON_HAZARD
+        for i, column in zip(at[weak], coordinates.whitening[k][1].T[weak], strict=True):
+            name, size = coordinates.names[i], float(np.linalg.norm(column[weak]))
+            said.append(f"{name}, {reach * size:.3g}")
+            if np.abs(column[~weak]).max(initial=0) > 1e-9 * size:
+                said[-1] += " (about the value that offsets the effects with priors of their own)"
+            else:
+                self.effect_spreads[name] = reach * size
+        return said
 
     @property
     def improper(self) -> list[int]:
@@ -88,7 +100,7 @@ class CoordinatePrior:
 
     def __call__(self, w: Array, point: Point | None = None, *, smooth: bool = False) -> Array:
         """Return the log density, up to a constant. To be ``smooth``, it rounds off any edges."""
-        coordinates, layout = self._coordinates, self._coordinates.layout
+        coordinates = self._coordinates
         point = coordinates.point(w) if point is None else point
         total = -((w / self.spread) ** 2).sum(axis=-1) / 2
         for name, given in self.laws.items():
@@ -106,11 +118,6 @@ class CoordinatePrior:
                 total = total + np.log(
                     np.where(np.isnan(at), scale, parameter.value(point) / np.tanh(at))
                 )
-        if layout.design is not None and layout.design.on_time:
-            stretch = coordinates.at_zero(w, dict.fromkeys(coordinates.effects_at, np.zeros(())))[1]
-            total = total + sum(
-                len(coordinates.effects_at[k]) * np.log(-x) for k, x in stretch.items()
-            )
         for pool in self._pools:
             law = smoothed(pool.law, 0.0) if smooth else pool.law
             total = total + replace(pool, law=law).log_density(point)

@@ -1,14 +1,16 @@
 """The posterior by the plain path: importance sampling from around its highest points.
 
 A Student t is set on the Laplace approximation, and is moved and divided until it covers the
-posterior. The largest weights are then smoothed, and the shape k̂ of their tail says whether the
-result can be trusted (Vehtari, Simpson, Gelman, Yao and Gabry 2024).
+posterior. With many effects, a product of skewed marginals is tried first. The largest weights
+are then smoothed, and the shape k̂ of their tail says whether the result can be trusted (Vehtari,
+Simpson, Gelman, Yao and Gabry 2024).
 """
 
 from __future__ import annotations
 
 import itertools
 from functools import cached_property, partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,11 +19,12 @@ from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._progress import Progress
 from crlib._typing import Array
-from crlib.inference._coordinates import Coordinates
 from crlib.inference.bayes._coordinate_prior import CoordinatePrior
 from crlib.inference.bayes._engine import Engine, resampled
 from crlib.inference.bayes._improper import endless, improper
 from crlib.inference.bayes._marginal import Function, Marginal
+from crlib.inference.bayes._posterior_coordinates import PosteriorCoordinates
+from crlib.inference.bayes._product_proposal import ProductProposal
 from crlib.inference.bayes._proposal import Proposal, effective_size, tempered
 from crlib.inference.bayes._sample import Sample
 from crlib.inference.likelihood._newton import maximise
@@ -36,6 +39,9 @@ from crlib.priors._base import lay
 _MOST_K, _FEWEST, _MOST_PARAMETERS, _MOST_PARTS = 0.7, 400, 100, 16
 #: Points are added, from 2^13 to 2^16 of them, while they take no more terms than this.
 _TERMS = 4e6
+#: With more effects than this, the product proposal is tried before the mixture.
+_FEW_EFFECTS = 4
+_AnyProposal: TypeAlias = Proposal | ProductProposal
 _OR = "Give more informative priors, fix a shape, or use fewer terms."
 
 
@@ -45,8 +51,8 @@ class SampledPosterior(Engine):
     @quiet
     def __init__(self, likelihood: Likelihood, prior: Prior, draws: int | None = None) -> None:
         self.likelihood = likelihood
-        self.coordinates = coordinates = Coordinates(likelihood, boundaries=False)
-        self.joint = lay(prior, likelihood.layout, coordinates.removals)
+        self.joint = lay(prior, likelihood.layout, bool(sum(likelihood.removal_trials())))
+        self.coordinates = coordinates = PosteriorCoordinates(likelihood, self.joint.laws)
         self.prior = CoordinatePrior(coordinates, self.joint)
         if (d := len(coordinates.names)) > _MOST_PARAMETERS:
             raise EstimationError(
@@ -59,7 +65,7 @@ class SampledPosterior(Engine):
             )
         draws = draws or int(np.clip(np.log2(_TERMS / likelihood.cost), 13, 16))
         with Progress("Sampling the posterior", unit="point") as progress:
-            self.proposal = self._adapted(self._laplace(), draws - 3, progress)
+            self.proposal = self._proposal(draws - 3, progress)
             for power in (draws, draws, draws + 1, draws + 2):
                 z = _rules.scattered(d + 2, power)[0]
                 w, point, raw = self._weigh(self.proposal, z, progress)
@@ -68,7 +74,8 @@ class SampledPosterior(Engine):
                 good = self.pareto_k <= _MOST_K and self.effective_size >= 2 * _FEWEST
                 if good or power == draws + 2:
                     break
-                self.proposal = self.proposal.patched(w, raw)
+                if isinstance(self.proposal, Proposal):
+                    self.proposal = self.proposal.patched(w, raw)
         if not (self.pareto_k <= _MOST_K and self.effective_size >= _FEWEST):
             raise EstimationError(
                 f"The posterior is too far from normal to sample reliably: k̂ is "
@@ -87,13 +94,14 @@ class SampledPosterior(Engine):
     def log_density(self, w: Array, point: Point | None = None) -> Array:
         """Return the log posterior density of the coordinates, up to a constant."""
         point = self.coordinates.point(w) if point is None else point
-        return np.asarray(self.likelihood.with_removals(point) + self.prior(w, point))
+        value = self.likelihood.with_removals(point) + self.prior(w, point)
+        return np.where(value < np.inf, value, np.nan)  # +inf is a formula's overflow
 
     def _laplace(self) -> Proposal:
         """Return a t at each maximum, with the curvature there."""
         smooth = partial(self.prior, smooth=True)
         best, found, lesser = highest(self.coordinates, smooth)
-        self._refuse_improper(best[0])
+        self._refuse_improper(best[0], best[0] if found[0] else np.clip(best[0], -6, 6))
         if not found[0]:
             raise EstimationError(f"The posterior has no peak from which to sample. {_OR}")
         means = np.array([best[0], *lesser])
@@ -106,8 +114,8 @@ class SampledPosterior(Engine):
         )
         return Proposal(np.sqrt(shares) / np.sqrt(shares).sum(), means, roots)
 
-    def _refuse_improper(self, peak: Array) -> None:
-        """Follow the ridge outwards along each coordinate whose prior is improper."""
+    def _refuse_improper(self, peak: Array, start: Array) -> None:
+        """Follow the ridge from ``start`` along each coordinate whose prior is improper."""
         coordinates, smooth = self.coordinates, partial(self.prior, smooth=True)
         top = self.log_density(peak)
         for i, way in itertools.product(self.prior.improper, (-1, 1)):
@@ -121,7 +129,7 @@ class SampledPosterior(Engine):
                 return value, slope[:, free], bend[:, free][:, :, free]
 
             for distance in (3, 6, 9, 12) if coordinates.on_axis[i] else (6, 12, 18, 24):
-                w[i] = np.clip(peak[i], -6, 6) + way * distance
+                w[i] = start[i] + way * distance
                 if len(w) > 1:
                     w[free] = maximise(
                         others, w[None, free], np.inf, np.zeros(1, int), by_record=True
@@ -132,10 +140,20 @@ class SampledPosterior(Engine):
                     break
             else:
                 if masses[-1] > masses[-2] - 0.3:
-                    raise improper(*endless(self.likelihood, coordinates.names[i], way))
+                    raise improper(*endless(self.likelihood, *self._runaway(i, w - start)))
+
+    def _runaway(self, i: int, step: Array) -> tuple[str, int]:
+        """Return the parameter that runs away as coordinate ``i`` does, and in which direction."""
+        coordinates = self.coordinates
+        for k, at in coordinates.effects_at.items():
+            if i in at and (terms := coordinates.layout.terms(k)):  # it mixes several effects
+                moves = step[at] @ coordinates.whitening[k][1] * terms.spread
+                j = int(np.abs(moves).argmax())
+                return coordinates.names[at[j]], int(np.sign(moves[j]))
+        return coordinates.names[i], int(np.sign(step[i]))
 
     def _weigh(
-        self, proposal: Proposal, z: Array, progress: Progress
+        self, proposal: _AnyProposal, z: Array, progress: Progress
     ) -> tuple[Array, Point, Array]:
         w, log_proposal = proposal.points(z)
         point = self.coordinates.point(w).filled()
@@ -145,9 +163,26 @@ class SampledPosterior(Engine):
             progress.advance(len(w[rows]))
         return w, point, np.where(np.isfinite(log_weights), log_weights, -np.inf)
 
-    def _adapted(self, proposal: Proposal, power: int, progress: Progress) -> Proposal:
-        """Refit the proposal to its own weighted points, with more parts if they are needed."""
-        d, best, most = proposal.means.shape[1], proposal, 0.0
+    def _proposal(self, power: int, progress: Progress) -> _AnyProposal:
+        """Return the first kind of proposal that covers the posterior well, or else the better."""
+        laplace, tried = self._laplace(), []
+        if np.sum(self.coordinates.kinds == "effect") > _FEW_EFFECTS and len(laplace.means) == 1:
+            start = ProductProposal.by_group(
+                self.coordinates,
+                lambda w: self.coordinates.loglik(w) + self.prior(w, smooth=True),
+                laplace.means[0],
+                laplace.roots[0],
+            )
+            tried.append(self._adapted(start, max(power, 11), progress))
+        if not tried or tried[0][1] < 0.2:
+            tried.append(self._adapted(laplace, power, progress))
+        return max(tried, key=lambda each: each[1])[0]
+
+    def _adapted(
+        self, proposal: _AnyProposal, power: int, progress: Progress
+    ) -> tuple[_AnyProposal, float]:
+        """Refit a proposal to its own weighted points. Return the best, and its effective share."""
+        d, best, most = len(self.coordinates.names), proposal, 0.0
         for turn in range(14):
             z = _rules.scattered(d + 2, min(power + turn // 2, max(power, 13)))[0]
             w, _, log_weights = self._weigh(proposal, z, progress)
@@ -158,12 +193,15 @@ class SampledPosterior(Engine):
             if (share > 0.5 and turn != 1) or (turn > 7 and most > 0.3):
                 break
             weights = tempered(log_weights, 1 / 10)[0]
+            if isinstance(proposal, ProductProposal):
+                proposal = proposal.fitted(w, weights)
+                continue
             if turn % 2 and 2 * len(proposal.shares) <= min(
                 _MOST_PARTS, len(w) * max(share, 0.1) / d / 5
             ):
                 proposal = proposal.split(w, weights)
             proposal = proposal.fitted(w, weights, 1 + 4 * (len(proposal.shares) > 1))
-        return best
+        return best, most
 
     @property
     def notes(self) -> list[str]:
@@ -177,7 +215,21 @@ class SampledPosterior(Engine):
             f"points, with an effective size of {self.effective_size:,.0f} and a Pareto k̂ of "
             f"{self.pareto_k:.2f}, where the limit is {_MOST_K}."
         )
-        return [*self.prior.notes, *[unproved] * bool(self.prior.improper), accuracy]
+        improper = [unproved] * bool(self.prior.improper)
+        return [*self.prior.notes, *self._sensitivity(), *improper, accuracy]
+
+    def _sensitivity(self) -> list[str]:
+        """Say where effects are so large that their weak prior distorts a shape."""
+        coordinates, covariance = self.coordinates, self.root @ self.root.T
+        pull = (coordinates.kinds == "effect") * self.mean / self.prior.spread**2
+        # To first order, a factor in the prior moves the mean by the covariance times its gradient.
+        shifts = np.abs(covariance @ pull) / np.sqrt(np.diag(covariance))
+        return [
+            f"The effects are so large that their weak prior moves {coordinates.names[i]} by about "
+            f"{shifts[i]:.1f} standard deviations. Give them a wider prior, with "
+            "cr.priors.weak(effect=...)."
+            for i in np.flatnonzero(coordinates.on_axis & (shifts > 0.5))
+        ]
 
     def marginal(self, estimand: Estimand) -> Marginal:
         """Return the estimand at each weighted point."""

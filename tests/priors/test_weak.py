@@ -129,3 +129,12 @@ def test_one_test_temperature_with_a_baseline_of_ones_own():
     data, prior = one_temperature(2.0), weak(effect=Normal(0.7, 0.05))
     own, shipped = (IR(each(), "x").posterior(data, prior).given(x=3) for each in (Own, cr.Weibull))
     assert_allclose(own.interval(B10), shipped.interval(B10), rtol=0.01)
+
+
+@pytest.mark.parametrize("prior", [weak(), vague()])
+def test_a_gompertz_on_time_does_not_depend_on_the_origin(prior):
+    found = []
+    for x in (KELVIN, KELVIN - 420):
+        data = cr.LifeData(CURVED.time, "f", covariates={"x": x})
+        found.append(IR(cr.Gompertz(), "x", "time").posterior(data, prior).interval("effect[f, x]"))
+    assert_allclose(*found, atol=0.02 * np.ptp(found[0]))

@@ -12,7 +12,7 @@ from crlib.inference.bayes._posterior_coordinates import PosteriorCoordinates
 from crlib.models._estimands import parameters
 from crlib.models._point import Point
 from crlib.priors._joint import Joint, Pool
-from crlib.priors._laws import Law, is_proper, log_density, log_rate_density, smoothed
+from crlib.priors._laws import Law, Uniform, is_proper, log_density, log_rate_density, smoothed
 
 #: The standard deviations of `crlib.priors.weak`.
 _LEVEL, _LOG_SHAPE, _SIGNED_SHAPE, _ON_HAZARD, _ON_TIME = 10.0, 2.0, 3.0, 10.0, 5.0
@@ -112,6 +112,9 @@ class CoordinatePrior:
             total = total + log_density(law, parameter.value(point))
             if parameter.role == "shape" and not parameter.signed:
                 total = total + w[..., i]
+            elif parameter.role == "shape" and given == Uniform():
+                # Flat for the central unit, so that the origin of the terms does not matter.
+                total = total + np.logaddexp(w[..., i], -w[..., i])
             elif parameter.role == "shape":  # it is a multiple of sinh(w)
                 at = np.where(w[..., i] == 0, np.nan, w[..., i])
                 scale = coordinates.axes[parameter.index][-1].scale

@@ -105,11 +105,12 @@ def posterior(
     """
     need(source, Posterior, Draws)
     low, high = source.interval(quantity, kind, level)
-    x, on_logs = _grid(source, quantity, min(0.001, (1 - level) / 4))
+    # A curve that joins others keeps their scale, and leaves them in view.
+    scale, earlier = (ax.get_xscale(), ax.get_ylim()[1]) if ax and ax.lines else (None, 0.0)
+    x, on_logs = _grid(source, quantity, min(0.001, (1 - level) / 4), scale)
     x = np.union1d(x, np.clip([low, high], x[0], x[-1]))
     slope = x * np.log(10) if on_logs else 1.0
     density = source.density(quantity, x) * slope
-    earlier = ax.get_ylim()[1] if ax is not None and ax.lines else 0.0
     ax = canvas(ax, in_words(quantity), "Density per decade" if on_logs else "Density")
     if on_logs:
         ax.set_xscale("log")
@@ -133,13 +134,16 @@ def posterior(
     return ax
 
 
-def _grid(source: Posterior | Draws, quantity: Wanted, tail: float) -> tuple[Array, bool]:
+def _grid(
+    source: Posterior | Draws, quantity: Wanted, tail: float, scale: str | None
+) -> tuple[Array, bool]:
     """Return values that show a density's peak, and whether they need a logarithmic axis."""
     first, lower, median, upper, last = source.quantile(quantity, [tail, 0.25, 0.5, 0.75, 1 - tail])
     if not (np.isfinite([lower, upper]).all() and lower < upper):
         raise EstimationError(f"{quantity} may be infinite, or does not vary, so has no density.")
     positive = resolve(quantity, centre_of(source)).link is not IDENTITY and lower > 0
-    on_logs = bool(positive and upper > 6 * lower and last > 50 * median)
+    wide = upper > 6 * lower and last > 50 * median
+    on_logs = bool(positive and (scale == "log" if scale else wide))
     ends = np.array([first, lower, upper, last])
     first, lower, upper, last = np.log(np.clip(ends, 1e-300, 1e300)) if on_logs else ends
     reach = _REACH * (upper - lower)

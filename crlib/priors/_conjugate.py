@@ -40,6 +40,7 @@ def vague(**laws: Any) -> Prior:
 
     A positive shape :math:`\alpha` has density :math:`1/\alpha`, and a load factor :math:`\phi` has
     :math:`1/\phi`. A Gompertz shape is flat over both signs, and a removal probability is uniform.
+    With effects on time, it is the shape of a unit with the failures' mean terms that is flat.
 
     For Marshall–Olkin models with a Weibull or a known shape this is Jeffreys' prior for a complete
     sample. For Lindley risks it is the non-informative prior of Nie and Gui (2019). It is improper,

@@ -51,3 +51,11 @@ def test_a_second_posterior_on_the_same_axes_keeps_both_peaks_in_view():
     for first, second in ((wide, narrow), (narrow, wide)):
         ax = drawn(second, "rate[a]", drawn(first, "rate[a]")[0])[0]
         assert ax.get_ylim()[1] > narrow.density("rate[a]", 1)
+
+
+def test_a_second_posterior_keeps_the_logarithmic_axis_of_the_first():
+    prior, model = cr.priors.independent(rate=cr.priors.Gamma(0.1, 1)), IR(cr.Exponential())
+    ax = drawn(model.posterior(cr.LifeData([4], "censored"), prior), "rate[failure]")[0]
+    drawn(model.posterior(cr.LifeData([4, 5], "failure"), prior), "rate[failure]", ax)
+    x, y = ax.lines[2].get_data()
+    assert_allclose(y, stats.gamma(2.1, scale=0.1).pdf(x) * x * np.log(10), rtol=1e-4)

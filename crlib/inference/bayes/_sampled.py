@@ -21,13 +21,12 @@ from crlib._progress import Progress
 from crlib._typing import Array
 from crlib.inference.bayes._coordinate_prior import CoordinatePrior
 from crlib.inference.bayes._engine import Engine, resampled
-from crlib.inference.bayes._improper import endless, improper
+from crlib.inference.bayes._improper import refuse_improper
 from crlib.inference.bayes._marginal import Function, Marginal
 from crlib.inference.bayes._posterior_coordinates import PosteriorCoordinates
 from crlib.inference.bayes._product_proposal import ProductProposal
 from crlib.inference.bayes._proposal import Proposal, effective_size, tempered
 from crlib.inference.bayes._sample import Sample
-from crlib.inference.likelihood._newton import maximise
 from crlib.inference.likelihood._search import highest, with_prior
 from crlib.models._cloud import Cloud
 from crlib.models._estimands import Estimand
@@ -101,7 +100,7 @@ class SampledPosterior(Engine):
         """Return a t at each maximum, with the curvature there."""
         smooth = partial(self.prior, smooth=True)
         best, found, lesser = highest(self.coordinates, smooth)
-        self._refuse_improper(best[0], best[0] if found[0] else np.clip(best[0], -6, 6))
+        refuse_improper(self.coordinates, self.prior, best[0], found=found[0])
         if not found[0]:
             raise EstimationError(f"The posterior has no peak from which to sample. {_OR}")
         means = np.array([best[0], *lesser])
@@ -113,44 +112,6 @@ class SampledPosterior(Engine):
             roots / np.diag(roots[0])[:, None]
         )
         return Proposal(np.sqrt(shares) / np.sqrt(shares).sum(), means, roots)
-
-    def _refuse_improper(self, peak: Array, start: Array) -> None:
-        """Follow the ridge from ``start`` along each coordinate whose prior is improper."""
-        coordinates, smooth = self.coordinates, partial(self.prior, smooth=True)
-        top = self.log_density(peak)
-        for i, way in itertools.product(self.prior.improper, (-1, 1)):
-            w, free, masses = peak.copy(), np.arange(len(peak)) != i, []
-
-            def others(
-                x: Array, _: Array, w: Array = w, free: Array = free
-            ) -> tuple[Array, Array, Array]:
-                w[free] = x[0]
-                value, slope, bend = with_prior(coordinates, w[None], smooth)
-                return value, slope[:, free], bend[:, free][:, :, free]
-
-            for distance in (3, 6, 9, 12) if coordinates.on_axis[i] else (6, 12, 18, 24):
-                w[i] = start[i] + way * distance
-                if len(w) > 1:
-                    w[free] = maximise(
-                        others, w[None, free], np.inf, np.zeros(1, int), by_record=True
-                    )[0][0]
-                value, _, bend = others(w[None, free], w)
-                masses.append(float(value[0] - np.linalg.slogdet(-bend[0])[1] / 2))
-                if not value[0] > top - 1e5:
-                    break
-            else:
-                if masses[-1] > masses[-2] - 0.3:
-                    raise improper(*endless(self.likelihood, *self._runaway(i, w - start)))
-
-    def _runaway(self, i: int, step: Array) -> tuple[str, int]:
-        """Return the parameter that runs away as coordinate ``i`` does, and in which direction."""
-        coordinates = self.coordinates
-        for k, at in coordinates.effects_at.items():
-            if i in at and (terms := coordinates.layout.terms(k)):  # it mixes several effects
-                moves = step[at] @ coordinates.whitening[k][1] * terms.spread
-                j = int(np.abs(moves).argmax())
-                return coordinates.names[at[j]], int(np.sign(moves[j]))
-        return coordinates.names[i], int(np.sign(step[i]))
 
     def _weigh(
         self, proposal: _AnyProposal, z: Array, progress: Progress

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crlib import _checks
+from crlib._errors import DataWarning
 from crlib._progress import Progress
 from crlib._tables import to_html
 from crlib._typing import Array, Seed
@@ -218,7 +220,10 @@ def study(
     )
     totals, kept, done = np.zeros(()), [], 0
     missing = Missing(design.estimators)
-    with Progress("Study", design.runs, "run", shown=progress) as bar:
+    with (
+        Progress("Study", design.runs, "run", shown=progress) as bar,
+        warnings.catch_warnings(action="ignore", category=DataWarning),  # the records are simulated
+    ):
         for results, reasons in pieces(design, executor):
             for reason in reasons:
                 missing.add(*reason)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crlib import _checks
-from crlib._errors import EstimationError
+from crlib._errors import EstimationError, warn
 from crlib._logspace import quiet
 from crlib._tables import Tabular, or_nan
 from crlib._typing import Seed
@@ -196,6 +196,12 @@ class Fit(Tabular, Distribution):
         level : float
         information : {"observed", "expected"}
             The source of the standard error for ``"wald"`` and ``"log"``.
+
+        Raises
+        ------
+        EstimationError
+            If the search for a profile limit does not converge, or reaches parameters at which the
+            likelihood cannot be computed. The message says how far it got.
         """
         _checks.choice(method, "method", ("profile", "wald", "log"))
         _checks.choice(information, "information", ("observed", "expected"))
@@ -207,7 +213,12 @@ class Fit(Tabular, Distribution):
                     f"The data set no limit on {estimand}: its cause has no failures, and so any "
                     "shape or effects. Fix that shape, or use a posterior under a proper prior."
                 )
-            ends = estimand.link.value(self._maximum.profiles([estimand], level)[0])
+            (linked,), failures = self._maximum.profiles([estimand], level)
+            if failures:
+                other = estimand.link.value(linked[~np.isnan(linked)])
+                found = [f"The other limit is {end:.6g}." for end in other]
+                raise EstimationError(" ".join([*failures, *found]))
+            ends = estimand.link.value(linked)
         else:
             y, error = self._maximum.error(estimand, information)
             ends = normal_interval(estimand.link, y, error, method, level)
@@ -273,7 +284,8 @@ class Fit(Tabular, Distribution):
 
         After the parameters come the `Scale` of each Weibull, lognormal or log-logistic, and each
         effect as a hazard ratio or an acceleration factor. What does not exist for an estimate on
-        the boundary is NaN; `notes` explains.
+        the boundary is NaN; `notes` explains. A profile limit that was not found is NaN too, with
+        a warning.
         """
         import pandas as pd
 
@@ -288,8 +300,11 @@ class Fit(Tabular, Distribution):
         table[:, 1] = [or_nan(self.standard_error, x, information=information) for x in estimands]
         if method == "profile":
             bounded = {i: x for i, x in enumerate(estimands) if not maximum.ignores(x)}
-            for i, ends in zip(bounded, maximum.profiles([*bounded.values()], level), strict=True):
+            linked, failures = maximum.profiles([*bounded.values()], level)
+            for i, ends in zip(bounded, linked, strict=True):
                 table[i, 2:] = estimands[i].link.value(ends)
+            if failures:
+                warn(" ".join(failures))
         else:
             for row, x in zip(table, estimands, strict=True):
                 row[2:] = or_nan(self.interval, x, method, level, information=information)

@@ -18,7 +18,7 @@ from crlib.inference.likelihood import _information
 from crlib.inference.likelihood._bowl import Bowl, ByDifferences
 from crlib.inference.likelihood._counts import coordinates_for
 from crlib.inference.likelihood._delta import DeltaMethod
-from crlib.inference.likelihood._profile import Region
+from crlib.inference.likelihood._profile import Limit, Region
 from crlib.inference.likelihood.exact._peak import Peak, peak_of
 from crlib.models._block_likelihood import likelihood_of
 from crlib.models._estimands import Estimand, Parameter
@@ -128,10 +128,14 @@ class Maximum:
         """Whether a number belongs to a cause that is held at rate 0."""
         return not self._peak and self._coordinates.ignores(estimand)
 
-    def profiles(self, estimands: Sequence[Estimand], level: float) -> Array:
-        """Return a row of both ends of each profile interval, on the link scale."""
+    def profiles(self, estimands: Sequence[Estimand], level: float) -> tuple[Array, list[str]]:
+        """Return a row of both ends of each profile interval, on the link scale.
+
+        An end that was not found is NaN, and the sentences that come second say why.
+        """
         cutoff = float(scipy.special.chdtri(1, 1 - level))
         ends = np.full((len(estimands), 2), np.nan)
+        failures: list[str] = []
         groups: dict[Maximum, dict[int, Estimand]] = {}
         for i, (part, estimand) in enumerate(map(self._narrowed, estimands)):
             groups.setdefault(part, {})[i] = estimand
@@ -145,11 +149,19 @@ class Maximum:
                 if (bowl := part._bowl(cutoff)) and quick:
                     ends[list(quick)] = bowl.ends(list(quick.values()))
                 for i, estimand in group.items():
-                    for side in (0, 1):
-                        if math.isnan(ends[i, side]):
-                            ends[i, side] = part._end(estimand, 2 * side - 1, cutoff, progress)
+                    for side in np.flatnonzero(np.isnan(ends[i])):
+                        sign = 2 * int(side) - 1
+                        value, obstacle = part._end(estimand, sign, cutoff, progress)
+                        if obstacle is None:
+                            ends[i, side] = sign * value
+                        else:
+                            failures.append(
+                                f"The {'upper' if side else 'lower'} profile limit of "
+                                f"{estimands[i]} was not found: it is at or beyond "
+                                f"{estimand.link.value(sign * value):.4g}. {obstacle}"
+                            )
                     progress.advance()
-        return ends
+        return ends, failures
 
     def _bowl(self, cutoff: float) -> Bowl | None:
         if cutoff not in self._bowls:
@@ -162,7 +174,7 @@ class Maximum:
             self._bowls = {cutoff: bowl}
         return self._bowls[cutoff]
 
-    def _end(self, estimand: Estimand, sign: int, cutoff: float, progress: Progress) -> float:
+    def _end(self, estimand: Estimand, sign: int, cutoff: float, progress: Progress) -> Limit:
         """Return one end by the plain path."""
         if cutoff not in self._regions:
             coordinates = self._coordinates
@@ -174,6 +186,5 @@ class Maximum:
                 if 2 * (top - coordinates.loglik(w)) < cutoff
             ]
             self._regions = {cutoff: [Region(coordinates, *peak, top, cutoff) for peak in peaks]}
-        return sign * max(
-            sign * each.end(estimand, sign, progress) for each in self._regions[cutoff]
-        )
+        limits = (each.end(estimand, sign, progress) for each in self._regions[cutoff])
+        return max(limits, key=lambda limit: limit.value)

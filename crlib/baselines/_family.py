@@ -82,7 +82,8 @@ class Family:
             t = np.geomspace(1e-30, 1e30, 601)
             logs = self.log_cumulative(t, log_rate, shape)
             if (usual := t[1:][(logs[1:] > -5) & (logs[:-1] < 2)]).size:
-                self._check_between(usual[0] / 2, min(usual[-1], 1e6 * usual[0]), log_rate, shape)
+                last = usual[-1] if usual[-1] < t[-1] else 1e6 * usual[0]  # if some never fail
+                self._check_between(usual[0] / 2, last, log_rate, shape)
 
     def _check_between(self, low: float, high: float, log_rate: Array, shape: Array) -> None:
         name, curves = repr(self.baseline), self._curves

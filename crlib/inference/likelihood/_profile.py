@@ -19,14 +19,14 @@ from crlib.inference._coordinates import Coordinates
 from crlib.inference._derivatives import both_ways, central, gradient
 from crlib.inference._slopes import slopes
 from crlib.inference.likelihood._counts import CountCoordinates
-from crlib.models._estimands import Estimand
+from crlib.models._estimands import Estimand, Parameter
 from crlib.models._functions import OwnFunction
 
 #: Where the region is unbounded it is walled in: at this value of an axis, and at this value of a
 #: level or an effect, or further out if the estimate is large. A wall is negligible inside two
 #: thirds of that.
 _AXIS_WALL, _WALL, _WALL_POWER = 18.0, 60.0, 60
-_MOST_SURVEYED, _MOST_STEPS = 400_000, 80
+_MOST_SURVEYED, _MOST_STEPS = 400_000, 60
 #: With more coordinates than this, the curvature of the quantity costs more than it saves.
 _MOST_CURVED = 30
 _DAMPINGS, _FRACTIONS = 10.0 ** np.arange(-8, 7), np.array([1, 0.9])
@@ -127,12 +127,13 @@ class Region:
         # A summary repeats itself: a hazard ratio is an effect, and a scale may be 1/rate.
         seen = np.fmax(height(self._survey), -np.inf)
         if isinstance(estimand, OwnFunction) or not np.isfinite(seen).all():
-            return self._search(height, seen)
+            return self._search(height, seen, 1.0)
         if (key := " ".join(f"{y:.11g}" for y in seen)) not in self._found:
-            self._found[key] = self._search(height, seen)
+            has_units = isinstance(estimand, Parameter) and estimand.signed
+            self._found[key] = self._search(height, seen, min(np.ptp(seen), 1) if has_units else 1)
         return self._found[key]
 
-    def _search(self, height: Height, seen: Array) -> Limit:
+    def _search(self, height: Height, seen: Array, unit: float) -> Limit:
         """Climb the steepest way, then other ways that the survey has ``seen`` to gain height."""
         edge, ways = self._coordinates.on_edge, _unit(self._survey)
         best = Limit(centre := float(height(0.0 * edge)))
@@ -141,13 +142,14 @@ class Region:
         # A boundary coordinate has no slope at 0, and helps only where moving it gains height.
         start = gradient(height, 0.3 * edge, 1e-3)
         start = np.where(edge, np.maximum(start, 0), start)
-        starts = [start] if 1e-12 < (slope := np.abs(start).max()) < np.inf else []
-        fresh = seen > centre + 1e-12 if np.isfinite(centre) else seen > centre
-        budget = self._steps + _MOST_STEPS // 2
+        rounding = 1e-12 * abs(centre) if np.isfinite(centre) else 0.0
+        starts = [start] if rounding < (slope := np.abs(start).max()) < np.inf else []
+        fresh, before = seen > centre + rounding, self._steps
         for _ in range(4):
             if not starts:
-                if self._steps > budget:
-                    fresh &= seen > best.value
+                # The longer the search has taken, the more promise another way must show.
+                share = np.interp(self._steps - before, [15, 20, 40, 60], [0.1, 0.7, 0.7, 0.999])
+                fresh &= np.arcsinh(seen) >= np.arcsinh([centre, best.value]) @ [1 - share, share]
                 if not fresh.any():
                     break
                 starts.append(ways[np.flatnonzero(fresh)[seen[fresh].argmax()]])
@@ -155,8 +157,9 @@ class Region:
             u, limit = self._climb(height, self._inside(way), 1.0)
             if np.abs(self._at(u) / self._walls).max() > 0.8:
                 # If a wall is all that holds the quantity back, the data set no limit.
-                further = self._climb(height, u, 1.2, limit.value + 1e-2)[1]
-                limit = Limit(np.inf if further.value > limit.value + 1e-2 else limit.value)
+                enough = limit.value + 1e-2 * unit
+                further = self._climb(height, u, 1.2, enough)[1]
+                limit = Limit(np.inf if further.value > enough else limit.value)
             elif limit.obstacle and limit.value - centre > 1e4 * slope > 0:
                 limit = Limit(np.inf)  # it is still rising, 20,000 standard errors out
             best = limit if limit.value > best.value or best.value == centre else best

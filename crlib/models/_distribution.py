@@ -329,7 +329,8 @@ class Distribution:
 
         def log_survival(own: Point) -> Array:
             parts = [own.log_cumulative(age, k) for k, age in enumerate(ages)]
-            return -np.exp(log_sum([*parts, self._common("log_cumulative", np.max(ages, axis=0))]))
+            common = self._common("log_cumulative", np.max(ages, axis=0))
+            return np.asarray(-np.exp(log_sum([*parts, common])))
 
         return self._curve("The joint survival", log_survival)
 

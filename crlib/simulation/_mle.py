@@ -83,10 +83,10 @@ class MLE(Estimator):
         point = solution.point.take(rows)
         result[:, 0, rows] = [quantity.value(point) for quantity in quantities]
         if self.interval == "profile":
-            for run in rows:
+            for run in rows.tolist():
                 still_working()
                 with runs.attempt(run):
-                    fit = runs.for_unit(runs.model(self.model).fit(runs.data(int(run))))
+                    fit = runs.for_unit(runs.model(self.model).fit(runs.data(run)))
                     for quantity, row in zip(runs.quantities, result[..., run], strict=True):
                         with runs.attempt(run):
                             row[1:] = fit.interval(quantity, level=runs.level)

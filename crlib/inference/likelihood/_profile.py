@@ -148,7 +148,7 @@ class Region:
         for _ in range(4):
             if not starts:
                 # The longer the search has taken, the more promise another way must show.
-                share = np.interp(self._steps - before, [15, 20, 40, 60], [0.1, 0.7, 0.7, 0.999])
+                share = np.interp(self._steps - before, [35, 40, 60], [0.1, 0.7, 0.999])
                 fresh &= np.arcsinh(seen) >= np.arcsinh([centre, best.value]) @ [1 - share, share]
                 if not fresh.any():
                     break

@@ -59,16 +59,25 @@ def check_rate(
         )
 
 
-def check_parameters(name: str, curves: Baseline, shape_domain: str | None, shape: Array) -> None:
-    """Warn of a shape that is used but not declared, and of an H that never starts at 0."""
-    t, log_rate = np.geomspace(1e-9, 1e9, 37), np.array([[-20.0], [-5.0], [0.0]])
-    if shape_domain is None:
-        one, other = (curves.log_cumulative_hazard(t, log_rate, x) for x in (shape, 2 * shape))
-        if np.any(np.abs(one - other) > 0.01):
+def check_parameters(baseline: Baseline, curves: Baseline) -> None:
+    """Warn of a parameter that is unused or undeclared, and of an H that never starts at 0."""
+    t, log_rate = np.geomspace(1e-9, 1e9, 37), np.array([[-20.0], [-5.0], [0.0], [2.0]])
+    shape = np.asarray(0.6 if baseline.shape is None else baseline.shape)
+    name, logs = repr(baseline), curves.log_cumulative_hazard(t, log_rate, shape)
+    if np.isfinite(logs).any() and np.array_equal(logs[0], logs[-1], equal_nan=True):
+        warn(f"The cumulative hazard of {name} ignores log_rate, so no data can estimate the rate.")
+    if baseline.shape is None and np.isfinite(logs).any():
+        other = curves.log_cumulative_hazard(t, log_rate, 4 * shape)
+        if baseline.shape_domain is None and np.any(np.abs(logs - other) > 0.01):
             warn(
                 f"{name} uses its shape argument but has no shape_domain, so the shape is always "
                 "1. To estimate it, set shape_domain = 'positive' or 'real'. To keep it at 1, "
                 "write 1 in the formulas."
+            )
+        elif baseline.shape_domain and np.array_equal(logs, other, equal_nan=True):
+            warn(
+                f"The cumulative hazard of {name} ignores its shape, so no data can estimate it. "
+                "If the family has no shape, leave out shape_domain."
             )
     start = curves.log_cumulative_hazard(np.zeros(()), log_rate, shape)
     if np.all(start > log_rate - 3):

@@ -47,8 +47,8 @@ class Family:
             self._probe(ages)
         else:
             _checks.choice(claim, "rate_multiplies", ("hazard", "clock"))
-        self._checked = type(baseline).__module__ != _families.__name__
-        if self._checked:
+        self._needs_check = type(baseline).__module__ != _families.__name__
+        if self._needs_check:
             self._check(ages)
 
     def _own(self, name: str) -> Any:
@@ -63,9 +63,7 @@ class Family:
     @quiet
     def _check(self, ages: Array | None) -> None:
         """Check the formulas over the data's ages, at a few shapes and at rates that suit them."""
-        baseline = self.baseline
-        shape = np.asarray(0.6) if self.free_shape else self.idle_shape
-        _consistency.check_parameters(repr(baseline), self._curves, baseline.shape_domain, shape)
+        _consistency.check_parameters(self.baseline, self._curves)
         if ages is None or not (ages := ages[(ages > 0) & (ages < np.inf)]).size:
             return
         age, shapes = np.exp(np.log(ages).mean()), self.idle_shape[None]
@@ -78,7 +76,7 @@ class Family:
     @quiet
     def check_at(self, log_rate: Array, shape: Array) -> None:
         """Check a user's formulas at given parameters, over the ages at which most units fail."""
-        if self._checked and np.isfinite(log_rate):
+        if self._needs_check and np.isfinite(log_rate):
             t = np.geomspace(1e-30, 1e30, 601)
             logs = self.log_cumulative(t, log_rate, shape)
             if (usual := t[1:][(logs[1:] > -5) & (logs[:-1] < 2)]).size:

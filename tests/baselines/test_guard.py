@@ -111,6 +111,16 @@ def test_a_misspelt_domain_and_a_missing_return_are_refused():
         IR(baseline(lambda t, r, s: None, weibull_big_h)).fit(FIVE)
 
 
+@pytest.mark.parametrize(
+    ("kept", "message"),
+    [(lambda r, s: (0, s), "ignores log_rate"), (lambda r, s: (r, 2), "ignores its shape")],
+)
+def test_an_ignored_parameter_is_questioned(kept, message):
+    formulas = (lambda t, r, s, f=f: f(t, *kept(r, s)) for f in (weibull_h, weibull_big_h))
+    with pytest.warns(RuntimeWarning, match=message):
+        at(baseline(*formulas))
+
+
 def test_an_undeclared_shape_and_a_missing_constant_are_questioned():
     with pytest.warns(RuntimeWarning, match="has no shape_domain"):
         IR(baseline(weibull_h, weibull_big_h, shape_domain=None)).fit(FIVE)
@@ -209,6 +219,11 @@ def test_nan_beyond_a_support_that_moves_is_never_a_number():
     ):
         with pytest.raises(cr.EstimationError, match=r"hazard\(t=0\.3, .* returns nan"):
             ask()
+    post = IR(own).posterior(FIVE)
+    assert_allclose(post.interval("rate[w]"), np.array([0.025, 0.975]) ** 0.2 / 2.4, rtol=1e-4)
+    for summary in (post.mean, post.interval):
+        with pytest.raises(cr.EstimationError, match=r"hazard\(t=3, .* returns nan"):
+            summary(cr.Survival(3))
 
 
 def test_an_underflow_is_neither_no_risk_nor_an_infinite_hazard():

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crlib import _checks
+from crlib import _checks, _rules
 from crlib._errors import EstimationError
 from crlib._logspace import quiet
 from crlib._progress import Progress
 from crlib._tables import Tabular, or_nan
 from crlib._typing import Array
+from crlib.baselines._guard import computed
 from crlib.data import LifeData
 from crlib.inference.bayes._engine import Engine
 from crlib.inference.bayes._losses import Belief, Loss, Rule
@@ -49,6 +50,10 @@ class Summaries(Tabular):
         return new
 
     def _make_marginal(self, estimand: Estimand) -> Marginal:
+        if self._engine.likelihood.layout.custom:
+            points, weights = self._engine.representatives()
+            some = points.take(_rules.even_steps(weights, 256))
+            computed(f"The posterior of {estimand}", lambda: estimand.linked(some))
         return self._engine.marginal(estimand)
 
     def _representatives(self) -> tuple[Point, Array]:

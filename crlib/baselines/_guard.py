@@ -78,13 +78,13 @@ class Guarded(Baseline):
         together, singly = partial(_together, method), partial(_singly, method)
         try:
             values = together(*at)
-        except (TypeError, ValueError, IndexError):
+        except (TypeError, ValueError, IndexError, ArithmeticError):
             if np.isnan(singly(*at)).all():
                 raise
         else:
             expected = singly(*at)
             if np.isclose(values, expected, atol=1e-6)[np.abs(expected) < 20].all():
-                return together
+                return partial(_either, together, singly)
         name = getattr(method, "__name__", "formula")
         warn(
             f"{self._name}.{name} does not broadcast over arrays of ages, rates and shapes, so it "
@@ -140,6 +140,14 @@ def _together(method: Formula, t: Array, log_rate: Array, shape: Array) -> Array
     if value is None:
         raise TypeError(f"{method.__qualname__} returned None. Does it lack a return statement?")
     return np.broadcast_to(np.asarray(value, float), size or 1).reshape(size)
+
+
+def _either(together: Formula, singly: Formula, *arguments: Array) -> Array:
+    """Call a method on arrays, unless plain floats inside it raise an error at some element."""
+    try:
+        return together(*arguments)
+    except (ArithmeticError, ValueError):
+        return singly(*arguments)
 
 
 def _singly(method: Callable[..., Array], t: Array, log_rate: Array, shape: Array) -> Array:

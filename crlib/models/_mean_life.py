@@ -30,10 +30,11 @@ def is_heavy(log_ages: Array) -> Array:
 def log_mean(log_ages: Array, log_cumulative: Callable[[Array], Array]) -> Array:
     """Return the log of the integral of survival, given the log ages at the knots."""
     nodes, weights = _rules.legendre(16)
-    log_ages = np.maximum(log_ages, -700)
+    # Ages that are e^−18 of the age at H = 1 add nothing to the mean.
+    heavy, log_ages = is_heavy(log_ages), np.maximum(log_ages, log_ages[..., 3:4] - 18)
     widths, flat = np.abs(np.diff(log_ages))[..., None], (*log_ages.shape[:-1], -1)
     x = (log_ages[..., :-1, None] + widths * nodes).reshape(flat)
     body = log_dot(x - np.exp(log_cumulative(np.exp(x))), (widths * weights).reshape(flat))
     tail = log_ages[..., -1] - np.exp(KNOTS[-1]) - np.log(tail_index(log_ages) - 1)
     total = np.logaddexp(np.logaddexp(log_ages[..., 0], body), tail)
-    return np.where(is_heavy(log_ages), np.inf, total)
+    return np.where(heavy, np.inf, total)

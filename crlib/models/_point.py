@@ -268,7 +268,8 @@ class Point:
         wide = self.widened()
         if any(risk.family.custom for risk in risks):
             log_ages = wide.log_age(_mean_life.KNOTS, cause)
-            return _mean_life.log_mean(log_ages, lambda t: wide.log_cumulative(t, cause))
+            mean = _mean_life.log_mean(log_ages, lambda t: wide.log_cumulative(t, cause))
+            return np.where(self._some_never_fail(cause), np.inf, mean)
         log_clock, log_weights = _rules.exponential(0.2, high=8.0)
         terms = wide.log_age(log_clock, cause) + log_weights
         total = log_dot(np.where(terms < np.inf, terms, -np.inf), 1.0)
@@ -279,12 +280,18 @@ class Point:
     def has_infinite_mean(self, cause: int | None = None) -> Array:
         """Say whether survival falls, in the end, no faster than 1/t."""
         if any(risk.family.custom for risk in self._risks(cause)):
-            return _mean_life.is_heavy(self.widened().log_age(_mean_life.KNOTS[-2:], cause))
+            log_ages = self.widened().log_age(_mean_life.KNOTS[-2:], cause)
+            return np.asarray(_mean_life.is_heavy(log_ages) | self._some_never_fail(cause))
         far = 1e150  # there, t·h(t) is at most 1, and H has stopped growing as any power of t
         slope = self.log_hazard(far, cause) + np.log(far)
         return np.asarray(
             (slope <= 1e-12) & (slope < self.log_cumulative(far, cause) + np.log(0.01))
         )
+
+    def _some_never_fail(self, cause: int | None) -> Array:
+        """Say whether H levels off as the hazard dies away."""
+        near, far = (self.log_cumulative(age, cause) for age in (1e50, 1e100))
+        return np.asarray((np.abs(far - near) < 1e-12) & (self.log_hazard(1e100, cause) < -240))
 
     def log_incidence(self, t: Number, cause: int | None, since: Number | None = None) -> Array:
         """Return the log of the probability of failing from a cause by ``t``, given ``since``."""

@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import integrate, stats
 
 import crlib as cr
 from tests.baselines.textbook import Burr, Chen, Gamma, InverseWeibull, Kumaraswamy, Lomax
@@ -154,6 +154,33 @@ def test_a_formula_may_change_its_arguments_or_ignore_their_sizes():
 
     fit = IR(baseline(lambda t, r, s: r - np.log(1000), log_big_h, shape_domain=None)).fit(FIVE)
     assert_allclose(fit.hazard([1, 2]), [1 / FIVE.time.mean()] * 2, strict=True)
+
+
+@pytest.mark.filterwarnings("ignore::scipy.integrate.IntegrationWarning")
+def test_a_cumulative_hazard_by_quadrature_may_overflow_far_out():
+    area = np.vectorize(lambda t, s: integrate.quad(lambda u: s * u ** (s - 1), 0, t)[0])
+    truth = at(baseline(weibull_h, lambda t, r, s: r + np.log(area(t, s))), shape=3)
+    assert_allclose(truth.survival([1, 1e200, np.inf]), [np.exp(-1), 0, 0])
+
+
+@pytest.mark.filterwarnings("ignore:The cumulative hazard of Own")
+def test_the_mean_life_where_some_fail_at_once_or_never():
+    def normal(t, r, s):
+        return stats.norm.logsf(t, np.exp(-r), s)
+
+    own = baseline(
+        lambda t, r, s: stats.norm.logpdf(t, np.exp(-r), s) - normal(t, r, s),
+        lambda *x: np.log(-normal(*x)),
+    )
+    mean = integrate.quad(stats.norm(2, 1.5).sf, 0, np.inf)[0]
+    assert_allclose(at(own, 0.5).value(cr.MeanLife()), mean, rtol=1e-6)
+    cured = baseline(
+        lambda t, r, s: r + np.log(t) - t,
+        lambda t, r, s: r + np.log(1 - (1 + t) * np.exp(-t)),
+        shape_domain=None,
+    )
+    assert at(cured, 30).value(cr.MeanLife()) == np.inf
+    assert_allclose(at(cured, 2).survival(np.inf), np.exp(-2))
 
 
 def test_a_constructor_need_not_call_the_base_class():

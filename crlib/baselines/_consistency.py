@@ -9,7 +9,9 @@ from crlib._errors import warn
 from crlib._typing import Array
 from crlib.baselines._base import Baseline
 
-_STRETCHES, _STEPS = 32, 16
+_STRETCHES = 32
+#: A mismatch must survive a much finer grid, in case the first stepped over spikes in the hazard.
+_STEPS = (16, 2048)
 
 
 def _moderate(log_cumulative: Array) -> Array:
@@ -25,13 +27,18 @@ def check_derivative(
     the hazard jumps.
     """
     edges = np.linspace(np.log(low), np.log(high), _STRETCHES + 1)
-    log_t = np.linspace(edges[:-1], edges[1:], _STEPS + 1, axis=-1)
     logs = curves.log_cumulative_hazard(np.exp(edges), log_rate, shape)
-    areas = np.exp(curves.log_hazard(np.exp(log_t), log_rate, shape) + log_t) * np.diff(log_t[0])[0]
-    rise, integral = np.diff(np.exp(logs)), np.trapezoid(areas)
-    allowed = np.abs(np.diff(areas, 2)).sum(axis=-1) + 0.01 * integral + 1e-8
-    wrong = _moderate(logs[:-1]) & _moderate(logs[1:]) & (np.abs(rise - integral) > allowed)
-    if wrong.sum() >= 3:
+    rise, wrong = np.diff(np.exp(logs)), _moderate(logs[:-1]) & _moderate(logs[1:])
+    for steps in _STEPS:
+        log_t = np.linspace(edges[:-1], edges[1:], steps + 1, axis=-1)
+        areas = np.exp(curves.log_hazard(np.exp(log_t), log_rate, shape) + log_t)
+        areas *= (edges[1] - edges[0]) / steps
+        integral = np.trapezoid(areas)
+        allowed = np.abs(np.diff(areas, 2)).sum(axis=-1) + 0.01 * integral + 1e-8
+        wrong &= np.abs(rise - integral) > allowed
+        if wrong.sum() < 3:
+            break
+    else:
         i = np.flatnonzero(wrong)[wrong.sum() // 2]
         raise ValueError(
             f"The hazard of {name} is not the derivative of its cumulative hazard. With "

@@ -96,6 +96,19 @@ def test_a_hazard_with_jumps_passes_the_checks(seed):
     assert_allclose(IR(own).fit(FIVE).params["rate[w]"], 5 / area(FIVE.time).sum())
 
 
+def test_a_hazard_with_brief_spikes_passes_the_checks():
+    def area(t):  # the hazard is 50 times as great for the first 1% of each day
+        return t + 49 * (0.01 * (t // 1) + np.minimum(t % 1, 0.01))
+
+    own = baseline(
+        lambda t, r, s: r + np.log(np.where(t % 1 < 0.01, 50, 1)),
+        lambda t, r, s: r + np.log(area(t)),
+        shape_domain=None,
+    )
+    data = cr.LifeData(FIVE.time * 365, "w")
+    assert_allclose(IR(own).fit(data).params["rate[w]"], 5 / area(data.time).sum())
+
+
 @pytest.mark.parametrize(("kind", "claim"), [(Gamma, "hazard"), (Burr, "clock")])
 def test_an_untrue_claim_about_the_rate_is_refused(kind, claim):
     own = type("Own", (kind,), {"rate_multiplies": claim})()
@@ -270,6 +283,14 @@ def test_rounding_error_is_not_blamed_on_the_data():
 def test_a_lomax_that_tends_to_the_exponential_says_so():
     with pytest.raises(cr.EstimationError, match=r"as shape\[w\] grows.* limiting form"):
         IR(Lomax()).fit(FIVE)
+
+
+@pytest.mark.filterwarnings("ignore:The answers depend on where")
+def test_a_large_shape_does_not_hide_a_group_without_failures():
+    lives = [*stats.gamma.ppf(np.linspace(0.1, 0.9, 9), 100), 100]
+    data = cr.LifeData(lives, ["w"] * 9 + ["censored"], covariates={"lot": list("aaaaaaaaab")})
+    with pytest.raises(cr.EstimationError, match="lot = b has no failures"):
+        IR(Gamma(), formula="lot", effect="time").fit(data)
 
 
 def test_a_profile_limit_is_not_put_where_the_formula_overflows():

@@ -115,7 +115,9 @@ def with_custom_baseline(
     """
     around = np.vstack([x + 1e-3 * stencil(len(x)), x + 1e-4 * np.arange(-8, 9)[:, None]])
     heights, trend, limit = np.broadcast_to(height(around), len(around)), "", ""
-    if shapes and abs(x[i := max(shapes, key=lambda j: abs(x[j]))]) > 4:
+    for i in (i for i in shapes if abs(x[i]) > 4):
+        if height(x + 0.3 * np.sign(x) * np.eye(len(x))[[i]]) < heights[0] - 0.01:
+            continue  # the shape is large, but it is not what ran away
         trend = f"as {shapes[i]} {'grows' if x[i] > 0 else 'falls'}"
         limit = (
             f" The likelihood was still rising {trend}, and may have no maximum: a limiting form "

@@ -304,3 +304,24 @@ def test_a_profile_limit_is_not_put_where_the_formula_overflows():
         fit.interval("shape[w]")
     with pytest.warns(RuntimeWarning, match="not found"):
         assert_allclose(fit.summary().loc["shape[w]", ["low", "high"]], [low, np.nan], rtol=1e-6)
+
+
+def undefined_above(shape):
+    return baseline(lambda t, r, s: np.where(s < shape, weibull_h(t, r, s), np.nan), weibull_big_h)
+
+
+def test_a_sampled_posterior_says_when_probable_parameters_cannot_be_computed():
+    weak, call = cr.priors.weak(), r"log_hazard\(.*\) returns nan"
+    whole = IR(cr.Weibull()).posterior(FIVE, weak).interval("shape[w]")  # 0.67 to 3.02
+    assert_allclose(IR(undefined_above(8)).posterior(FIVE, weak).interval("shape[w]"), whole, 1e-3)
+    with pytest.warns(RuntimeWarning, match=f"leaves out parameters.*{call}"):
+        IR(undefined_above(3)).posterior(FIVE, weak)
+    with pytest.raises(cr.EstimationError, match=f"no peak.*{call}"):
+        IR(undefined_above(1.5)).posterior(FIVE, weak)
+
+
+def test_a_mean_that_rounding_hides_is_not_called_infinite():
+    # Given the shape a, the rate's density is like rate^(5a) near 0, so the mean of 1/rate exists.
+    prior = cr.priors.independent(rate=cr.priors.Gamma(1, 1), shape=cr.priors.Gamma(1, 1))
+    with pytest.raises(cr.EstimationError, match="though it may be finite"):
+        IR(Gamma()).posterior(FIVE, prior).mean(cr.Life(0.1))

@@ -61,3 +61,27 @@ def test_effects_too_small_to_print_keep_their_own_limits(monkeypatch):
         for c in (1.0, 1e14)
     )
     assert_allclose(huge * 1e14, plain, rtol=1e-5)
+
+
+class TwoPeaks(cr.Baseline):
+    """A Weibull whose power is 1.3 at a lesser peak, and higher only in a narrow range."""
+
+    shape_domain = "positive"
+
+    def power(self, shape):
+        x = np.log(shape)
+        return 1.2 + 0.1 * np.cos(2 * np.pi * x) + 0.6 * np.exp(-(((x - 0.5) / 0.1) ** 2))
+
+    def log_hazard(self, t, log_rate, shape):
+        return log_rate + np.log(self.power(shape)) + (self.power(shape) - 1) * np.log(t)
+
+    def log_cumulative_hazard(self, t, log_rate, shape):
+        return log_rate + self.power(shape) * np.log(t)
+
+
+def test_a_profile_that_rises_above_the_fit_says_that_it_is_a_local_maximum():
+    data = cr.LifeData([0.3, 0.7, 1.1, 1.6, 2.4], "w")
+    local, best = (cr.IndependentRisks(each).fit(data) for each in (TwoPeaks(), cr.Weibull()))
+    assert local.loglik < best.loglik - 0.2
+    with pytest.warns(RuntimeWarning, match="only a local maximum"):
+        local.interval("shape[w]")

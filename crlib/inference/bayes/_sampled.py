@@ -13,12 +13,15 @@ from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
+import scipy
 
 from crlib import _rules
-from crlib._errors import EstimationError
+from crlib._errors import EstimationError, warn
 from crlib._logspace import quiet
 from crlib._progress import Progress
 from crlib._typing import Array
+from crlib.baselines._guard import breakdown
+from crlib.inference._derivatives import both_ways
 from crlib.inference.bayes._coordinate_prior import CoordinatePrior
 from crlib.inference.bayes._engine import Engine, resampled
 from crlib.inference.bayes._improper import refuse_improper
@@ -89,6 +92,30 @@ class SampledPosterior(Engine):
             np.linalg.cholesky(np.atleast_2d(np.cov(w.T, aweights=weights))),
         )
         self.centre = coordinates.point(self.mean)
+        if likelihood.layout.custom:
+            self._question_gaps(w[np.isneginf(raw)])
+
+    def _question_gaps(self, lost: Array) -> None:
+        """Warn if a user's formulas break down within the posterior's 99.9% region.
+
+        The ``lost`` points have no weight. Bisection finds where the nearest of them are cut off.
+        """
+        if not len(lost):
+            return
+        distances = np.linalg.norm(np.linalg.solve(self.root, (lost - self.mean).T), axis=0)
+        outer = lost[np.argsort(distances)[:32]]
+        inner = np.broadcast_to(self.mean, outer.shape)
+        for _ in range(8):
+            middle = (inner + outer) / 2
+            gap = np.isnan(self.log_density(middle))[:, None]
+            inner, outer = np.where(gap, inner, middle), np.where(gap, middle, outer)
+        least = self.log_density(self.mean) - scipy.special.chdtri(len(self.mean), 1e-3) / 2
+        edge = outer[np.isnan(self.log_density(outer)) & (self.log_density(inner) > least)]
+        if len(edge) and (reason := breakdown(lambda: self.log_density(edge[:1]))):
+            warn(
+                "The posterior leaves out parameters that may be probable, because their "
+                f"likelihood cannot be computed. {reason}"
+            )
 
     def log_density(self, w: Array, point: Point | None = None) -> Array:
         """Return the log posterior density of the coordinates, up to a constant."""
@@ -102,7 +129,11 @@ class SampledPosterior(Engine):
         best, found, lesser = highest(self.coordinates, smooth)
         refuse_improper(self.coordinates, self.prior, best[0], found=found[0])
         if not found[0]:
-            raise EstimationError(f"The posterior has no peak from which to sample. {_OR}")
+            around = best[0] + 1e-2 * both_ways(best.shape[1])
+            reason = breakdown(lambda: self.log_density(around))
+            raise EstimationError(
+                f"The posterior has no peak from which to sample. {reason or _OR}"
+            )
         means = np.array([best[0], *lesser])
         heights, _, hessians = zip(
             *(with_prior(self.coordinates, w, smooth) for w in means), strict=True

@@ -19,7 +19,7 @@ from crlib.baselines._guard import computed
 from crlib.data import LifeData
 from crlib.inference.bayes._engine import Engine
 from crlib.inference.bayes._losses import Belief, Loss, Rule
-from crlib.inference.bayes._marginal import Marginal
+from crlib.inference.bayes._marginal import Function, Marginal, too_heavy
 from crlib.models._distribution import Distribution, Wanted, resolve
 from crlib.models._estimands import Estimand, parameters
 from crlib.models._forecast import ExpectedFailures, Forecast
@@ -77,7 +77,15 @@ class Summaries(Tabular):
 
     def _belief(self, wanted: Wanted) -> Belief:
         marginal = self._marginal(wanted)
-        return Belief(marginal, lambda log: self._engine.diverges(marginal.quantity, log))
+
+        def diverges(log: Function) -> bool:
+            found = self._engine.diverges(marginal.quantity, log)
+            if found and self._engine.likelihood.layout.custom:
+                # So far out, a user's formulas may have lost the precision that would settle it.
+                raise too_heavy(marginal.quantity)
+            return found
+
+        return Belief(marginal, diverges)
 
     @property
     def causes(self) -> tuple[str, ...]:

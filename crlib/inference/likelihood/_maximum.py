@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from crlib import _checks
-from crlib._errors import EstimationError
+from crlib._errors import EstimationError, warn
 from crlib._progress import Progress
 from crlib._typing import Array
 from crlib.inference._coordinates import Coordinates
@@ -29,6 +29,8 @@ from crlib.models._samples import Likelihood
 
 #: The memory that the observed information needs grows as the cube of this.
 _MOST_PARAMETERS = 500
+#: A rise in the log-likelihood below this may be the error of its integrals.
+_NEGLIGIBLE_RISE = 0.05
 
 
 class Maximum:
@@ -161,6 +163,13 @@ class Maximum:
                                 f"{estimand.link.value(sign * value):.4g}. {obstacle}"
                             )
                     progress.advance()
+        regions = (region for part in groups for region in part._regions.get(cutoff, ()))
+        if (excess := max((region.excess for region in regions), default=0)) > _NEGLIGIBLE_RISE:
+            warn(
+                f"The search for a profile limit met a log-likelihood {excess:.2g} above the "
+                "fit's, so the fit is only a local maximum, and neither it nor its intervals can "
+                "be trusted. Use a simpler model, or a posterior under a proper prior."
+            )
         return ends, failures
 
     def _bowl(self, cutoff: float) -> Bowl | None:

@@ -78,6 +78,8 @@ class Region:
         self._walls = np.where(coordinates.on_axis, axes, others)
         self._found: dict[str, Limit] = {}
         self._steps = 0
+        #: How far the log-likelihood has been seen to rise above ``top``.
+        self.excess = 0.0
 
     def _at(self, u: Array) -> Array:
         return np.asarray(self._w + u @ self._root.T)
@@ -85,7 +87,9 @@ class Region:
     def _distance(self, u: Array, room: float = 1.0) -> Array:
         """Return the deviance over its cut-off, plus the walls. It is 1 on the edge."""
         w = self._at(u)
-        deviance = 2 * (self._top - self._coordinates.loglik(w)) / self._cutoff
+        rise = self._coordinates.loglik(w) - self._top
+        self.excess = np.max(rise, where=np.isfinite(rise), initial=self.excess)
+        deviance = -2 * rise / self._cutoff
         total = deviance + ((w / (room * self._walls)) ** _WALL_POWER).sum(axis=-1)
         return np.where(np.isfinite(deviance), total, np.nan)
 

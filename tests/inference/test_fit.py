@@ -1,5 +1,7 @@
 """Maximum likelihood against brute force and lifelines, and where it must refuse."""
 
+import tracemalloc
+
 import lifelines
 import numpy as np
 import pytest
@@ -188,3 +190,14 @@ def test_a_long_list_fits_as_its_short_table_of_counts_does(kind, family):
     long = kind(family()).fit(cr.LifeData(np.repeat(times, counts), np.repeat(causes, counts)))
     assert_allclose(long.loglik, short.loglik, rtol=1e-11)
     assert_allclose(list(long.params.values()), list(short.params.values()), rtol=1e-6)
+
+
+def test_a_bootstrap_does_not_keep_its_samples():
+    fit, size = cr.MarshallOlkin(cr.Weibull()).fit(cr.datasets.retinopathy()), 40_000
+    tracemalloc.start()
+    try:
+        fit.bootstrap(size, rng=0)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < size * 71 * 8 / 2  # half of what the simulated ages alone would take

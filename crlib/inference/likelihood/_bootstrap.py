@@ -173,15 +173,17 @@ def bootstrap(
     """Return ``size`` refits, computed in chunks of bounded memory."""
     size, estimate = _checks.whole(size, "size", least=2), point_of(fit)
     chunks = replay(estimate, data, size, np.random.default_rng(rng), plan)
-    solutions = []
+    points, exists = [], []  # and not whole solutions, which keep their samples
     with Progress("Bootstrap", size, "repeat") as progress:
         for _, records in chunks:
-            solutions.append(solve(likelihood_of(estimate.layout, records), estimate))
+            solution = solve(likelihood_of(estimate.layout, records), estimate)
+            points.append(solution.point)
+            exists.append(solution.exists)
             progress.advance(len(records))
-    refits = Point.join([solution.point for solution in solutions])
+    refits = Point.join(points)
     if refits.removal_logit is None:  # the plan given has no random removals
         estimate = replace(estimate, removal_logit=None)
     elif estimate.removal_logit is None:
         refits = replace(refits, removal_logit=None)
     centre = Distribution(fit.model, estimate, unit_of(fit))
-    return Bootstrap(centre, data, refits, np.concatenate([each.exists for each in solutions]))
+    return Bootstrap(centre, data, refits, np.concatenate(exists))

@@ -30,6 +30,7 @@ def test_bootstrap_p_value_is_scipys_for_a_complete_sample():
     assert abs(ours.p_value - peer.pvalue) < 4 * np.sqrt(2 * 0.25 / 9999)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("truth", "plan", "options"),
     [

@@ -159,6 +159,7 @@ def test_a_load_sharing_fit_simulates_its_own_systems():
     assert table.groupby("system")["x"].mean().tolist() == [2, 1, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("baseline", [cr.Lognormal(), cr.Weibull()], ids=repr)
 @pytest.mark.parametrize("rare", ["a", "z"])

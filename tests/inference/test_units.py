@@ -62,6 +62,7 @@ def test_fits(problem, profiled):
     assert_allclose(*answers, rtol=2e-5)
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(problems())
 def test_posteriors_bootstraps_and_forecasts(problem):

@@ -40,6 +40,7 @@ def stepped_systems(factors, rng, systems=3000, n=4, step=5e-4):
     return np.sort(ages)[:, : len(factors)]
 
 
+@pytest.mark.slow
 def test_a_loaded_system_matches_a_simulation_in_small_steps():
     truth = cr.LoadSharing(cr.Gompertz()).at(rate=2, shape=3, load_factor=0.5)
     theirs = stepped_systems([0.5, 0.25, 0.125], np.random.default_rng(1))

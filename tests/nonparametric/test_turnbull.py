@@ -161,6 +161,7 @@ def test_no_age_would_be_better_for_more_mass(late, cut, source):
     assert_maximum(data.count, *sets(data, AGES), masses(found.survival(AGES)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("late", "cut"), [(0, 0), (1, 0), (0, 1)])
 @given(st.data())
 def test_incidences_maximise_the_joint_likelihood(late, cut, source):

@@ -52,6 +52,7 @@ def test_the_stored_gompertz_study_has_the_exact_mean_squared_error():
     assert ((rows["ours"] - exact).abs() < 3 * rows["se"]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("paper", "index", "estimator", "sampler"),
     [

@@ -60,7 +60,9 @@ def test_xu_and_zhou_in_shares():
         (log(b) + a * t - b * (exp(a * t) - 1) / a, [b], LIFETIME, [1 / b**2]),
         (log(b) + 3 * t - b * (exp(3 * t) - 1) / 3, [b], LIFETIME, [1 / b**2]),
         (log(a) - (a + 1) * log(t), [a], {t: sp.Interval(1, sp.oo)}, [1 / a**2]),
-        (-log(1 + (x - m) ** 2), [m], {x: sp.Reals}, [sp.S.Half]),
+        pytest.param(
+            -log(1 + (x - m) ** 2), [m], {x: sp.Reals}, [sp.S.Half], marks=pytest.mark.slow
+        ),
         (x * log(b) - b - log(sp.factorial(x)), [b], {x: sp.Naturals0}, [1 / b]),
         (log(p) + (x - 1) * log(1 - p), [p], {x: sp.Naturals}, [1 / (p**2 * (1 - p))]),
         (x * log(p) + (1 - x) * log(1 - p), [p], {x: [0, 1]}, [1 / (p * (1 - p))]),

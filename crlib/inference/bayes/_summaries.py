@@ -145,7 +145,8 @@ class Summaries(Tabular):
     def density(self, quantity: Wanted, x: ArrayLike) -> Array:
         """Return the posterior density at ``x``; from draws, a kernel estimate of it.
 
-        It is given as 0 at the ends of the quantity's range, and beyond them.
+        It is given as 0 at the ends of the quantity's range, and beyond them. Far in a tail, where
+        it is about 1% of its peak or less, the density of a quantity such as a life is only rough.
         """
         marginal = self._marginal(quantity)
         y = np.asarray(marginal.link.of(_present(x)))

@@ -36,8 +36,7 @@ def read_alike(
 ) -> dict[Use, pd.Series]:
     """Return the columns of other units, in the types and the levels that were fixed."""
     _refuse_absent(formula, units)
-    bare = {f.uses[f.code] for f in formula.factors.values() if f.is_column}
-    table = {}
+    table, bare = {}, formula.bare_uses
     for use, known in levels.items():
         column = _filled(units[use.column])
         if known is not None:

@@ -68,6 +68,11 @@ class Formula:
         """Each way in which a column is read."""
         return list(dict.fromkeys(u for each in self.factors.values() for u in each.uses.values()))
 
+    @property
+    def bare_uses(self) -> set[Use]:
+        """The columns that are factors by themselves, outside any function."""
+        return {each.uses[each.code] for each in self.factors.values() if each.is_column}
+
     def as_written(self, source: str) -> str:
         """Return part of `source` with its names in backticks again."""
         return _requoted(source, self.quoted)

@@ -42,8 +42,7 @@ def question_columns(
     formula: Formula, units: pd.DataFrame, levels: Mapping[Use, pd.Series | None]
 ) -> None:
     """Warn of doubtful values in the columns that a formula reads, unless it confirms them."""
-    factors = formula.factors.values()
-    bare = {factor.uses[factor.code] for factor in factors if factor.is_column}
+    factors, bare = formula.factors.values(), formula.bare_uses
     listed = {use for f in factors if _lists_levels(f) for use in f.uses.values()}
     unconfirmed = {use for f in factors if not _confirms_numbers(f) for use in f.uses.values()}
     for factor in factors:

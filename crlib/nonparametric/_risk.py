@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from crlib import _checks, _ties
-from crlib._errors import EstimationError
+from crlib._errors import EstimationError, warn
 from crlib._typing import Array
 from crlib.data import LifeData
 from crlib.data._causes import CENSORED, MASKED
@@ -93,12 +92,10 @@ class RiskTable:
         """Warn if survival reaches 0 although other units are seen alive later."""
         ages = self.times[(failures == self.n) & (self.times < self.end)]
         if len(ages):
-            warnings.warn(
+            warn(
                 f"Every unit under watch at age {ages[0]:g} failed then, so the estimate of "
                 "survival is 0 from there on and ignores the units that entered later. Use "
-                f"after={float(ages[-1])!r} to describe the units that outlive such ages.",
-                RuntimeWarning,
-                stacklevel=4,
+                f"after={float(ages[-1])!r} to describe the units that outlive such ages."
             )
 
     def notes(self, by_cause: bool) -> tuple[str, ...]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crlib import _checks, _ties
-from crlib._errors import EstimationError
+from crlib._errors import EstimationError, warn
 from crlib._typing import Array
 from crlib.data import LifeData
 from crlib.data._causes import CENSORED, MASKED
@@ -59,7 +58,7 @@ class Turnbull:
                 "with earlier cutoffs."
             )
         for message in self._collapses:
-            warnings.warn(message, RuntimeWarning, stacklevel=3)
+            warn(message)
 
     def _age(self, place: Any) -> Array:
         return np.asarray(self._ages[(place + 1) // 2])

@@ -82,7 +82,7 @@ class Runs:
         runs = replace(self, reasons={})
         result = runs.apply(estimator)
         for i, run in np.argwhere(~np.isfinite(result[:, 0])).tolist():
-            name, value = label(self.quantities[i]), result[i, 0, run]
+            name, value = quantity_label(self.quantities[i]), result[i, 0, run]
             runs.reasons.setdefault(run, f"The estimate of {name} is {value}.")
         return result, runs.reasons
 
@@ -119,7 +119,7 @@ def checked_model(model: object) -> None:
         raise TypeError(f"model must be like cr.MarshallOlkin(cr.Weibull()), not {model!r}.")
 
 
-def label(quantity: Wanted) -> str:
+def quantity_label(quantity: Wanted) -> str:
     """Return the name under which a study reports a quantity."""
     return getattr(quantity, "__name__", str(quantity))
 

@@ -24,7 +24,7 @@ from crlib.models._quantities import Quantity
 from crlib.models._simulate import AMONG
 from crlib.simulation import _tally
 from crlib.simulation._engine import Design, pieces
-from crlib.simulation._estimator import Estimator, Own, Runs, label
+from crlib.simulation._estimator import Estimator, Own, Runs, quantity_label
 from crlib.simulation._missing import Missing
 from crlib.simulation._mle import MLE
 
@@ -45,7 +45,9 @@ class Study:
         self._latest: dict[int, Runs] = {}  # a loop over `data` draws each piece once
 
     def _labels(self) -> list[tuple[str, str]]:
-        return list(itertools.product(self._design.estimators, map(label, self._design.quantities)))
+        return list(
+            itertools.product(self._design.estimators, map(quantity_label, self._design.quantities))
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -98,9 +100,11 @@ class Study:
         import pandas as pd
 
         labels = self._labels()
-        if (estimator, label(quantity)) not in labels:
+        if (estimator, quantity_label(quantity)) not in labels:
             raise ValueError(f"This study has no {(estimator, quantity)}. It has {labels}.")
-        rows = self._kept.reshape(len(labels), 3, -1)[labels.index((estimator, label(quantity)))]
+        rows = self._kept.reshape(len(labels), 3, -1)[
+            labels.index((estimator, quantity_label(quantity)))
+        ]
         return pd.DataFrame(rows.T, columns=["estimate", "low", "high"]).rename_axis("run")
 
     def data(self, run: int) -> LifeData:
@@ -202,7 +206,7 @@ def study(
     quantities = list(dict.fromkeys(quantities))
     if not quantities:
         raise ValueError("Name at least one quantity to estimate.")
-    if len(set(map(label, quantities))) < len(quantities):
+    if len(set(map(quantity_label, quantities))) < len(quantities):
         raise ValueError("A study labels a function by its name, so give each a different one.")
     values = np.array([truth.value(quantity) for quantity in quantities])
     design = Design(

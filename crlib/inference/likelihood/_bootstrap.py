@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from crlib import _checks
-from crlib._errors import EstimationError
+from crlib._errors import EstimationError, warn
 from crlib._logspace import quiet
 from crlib._progress import Progress
 from crlib._tables import Tabular
@@ -108,11 +107,9 @@ class Bootstrap(Tabular):
         """
         usable, (low, high) = self._usable(quantity, level)
         if missing := len(self._exists) - len(usable):
-            warnings.warn(
+            warn(
                 f"{resolve(quantity, self._estimate)} has no estimate in {missing:,} of "
-                f"{len(self._exists):,} repeats. The interval describes the others.",
-                RuntimeWarning,
-                stacklevel=2,
+                f"{len(self._exists):,} repeats. The interval describes the others."
             )
         return float(low), float(high)
 

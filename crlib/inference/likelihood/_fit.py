@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -48,14 +47,12 @@ def fit(model: Structure, data: LifeData) -> Fit:
     maximum = _maximise(likelihood_for(model, data))
     point = maximum.point
     if any(700 < abs(float(x)) < np.inf for x in point.log_rates):
-        warnings.warn(
+        warn(
             "In this unit of time a rate is beyond the range of a float, so it shows as 0 or "
             "infinity. The shape, the curves and their intervals are right. To read the rate, "
             "divide the times by a typical lifetime"
             + ", and centre the covariates." * bool(point.effects)
-            + "." * (not point.effects),
-            RuntimeWarning,
-            stacklevel=3,
+            + "." * (not point.effects)
         )
     return Fit(model, data, maximum)
 

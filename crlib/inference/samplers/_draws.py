@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crlib import _checks
-from crlib._errors import ConvergenceWarning, EstimationError, callers_frame
+from crlib._errors import ConvergenceWarning, EstimationError, warn
 from crlib._logspace import log_dot, quiet
 from crlib._typing import Array
 from crlib.data import LifeData
@@ -169,11 +168,10 @@ class Draws(Summaries):
             if not most <= _MOST_RHAT:
                 faults.append(f"{worst} has an R-hat of {most:.3f}, over {_MOST_RHAT}")
         if faults:
-            warnings.warn(
+            warn(
                 f"{self._method} has not converged: {', and '.join(faults)}. Take more draws, "
                 "measure time in units near a typical lifetime, or use the exact posterior.",
                 ConvergenceWarning,
-                stacklevel=callers_frame()[1],
             )
         return self
 

@@ -16,6 +16,8 @@ _READ = SoupStrainer(["head", "article"])
 _LEFT_OUT = (
     "script, .headerlink, .crlib-controls, details.above-input, .book-answer, .book-progress"
 )
+# Sphinx ends a page that has subpages with this. After a full sheet it would begin a blank one.
+_HIDDEN_CONTENTS = ".toctree-wrapper:empty"
 # Of an entry in the reference, paper keeps the signature and the first sentence.
 _DETAIL = "dl.py > dd > :not(p:first-child, dl.py)"
 _ABRIDGED = (
@@ -89,7 +91,7 @@ def join(root: Path) -> tuple[str, list[Heading]]:
 
 def _detach(article: Tag, url: str, prefixes: dict[str, str]) -> None:
     """Make a page's article fit to stand among the others: unique ids, and links to match."""
-    for tag in article.select(_LEFT_OUT):
+    for tag in article.select(f"{_LEFT_OUT}, {_HIDDEN_CONTENTS}"):
         tag.decompose()
     for tag in article.select("details"):
         tag["open"] = ""

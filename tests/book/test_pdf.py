@@ -1,6 +1,7 @@
 """The book on paper."""
 
 import functools
+import io
 import re
 import unicodedata
 
@@ -84,6 +85,25 @@ def test_sample_book_prints(browser, sample_book):
     assert sum(len(page.images) for page in pdf.pages) == 2
     links = [note.get_object() for page in pdf.pages for note in page.annotations or ()]
     assert not [link for link in links if link.get("/A", {}).get("/URI", "").startswith("file:")]
+
+
+def test_no_blank_page_follows_a_full_one(browser, sample_book, tmp_path):
+    """Lower the last line of a page with subpages across the foot of the sheet."""
+    source = tmp_path / "book.html"
+    source.write_text(join(sample_book)[0], encoding="utf-8")
+    sheets = set()
+    with browser.new_page(offline=True) as page:
+        page.goto(source.as_uri())
+        page.locator("article h1").first.evaluate(
+            "h1 => h1.insertAdjacentHTML('afterend', '<p id=filler>First</p><p>Last</p>')"
+        )
+        for height in range(860, 920, 5):  # the sheet holds 971 pixels
+            page.locator("#filler").evaluate(f"filler => filler.style.height = '{height}px'")
+            pdf = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True)))
+            texts = [words(sheet.extract_text()) for sheet in pdf.pages]
+            assert "Frontpage" not in texts, "a sheet holds only its running head"
+            sheets.add(len(texts))
+    assert len(sheets) == 2, "the line did not cross the foot of the sheet"
 
 
 @pytest.mark.usefixtures("site")
